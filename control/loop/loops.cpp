@@ -1,0 +1,172 @@
+#include "control/loop/loops.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace dewline {
+
+using Drives = LoopSpec::Drives;
+
+Loops::Loops(const Rig& rig, SignalTable& table, Outputs& outputs)
+    : rig_(&rig), table_(&table), outputs_(&outputs) {
+    for (const LoopSpec& loop : rig.loops) {
+        loops_.push_back({Pid(loop.pid), compile(loop.feed_forward, rig, table),
+                          compile(loop.schedule, rig, table),
+                          compile(loop.setpoint_floor, rig, table),
+                          compile(loop.ceiling, rig, table)});
+        statuses_.push_back({.gains = loop.pid.gains});
+        table.set(loop.setpoint, loop.initial_setpoint);
+        table.set(loop.output, safe_output(loop));
+    }
+    for (const BankSpec& bank : rig.banks) {
+        banks_.emplace_back(bank.settings);
+        table.set(bank.demand, 0.0);
+        table.set(bank.switched_power, 0.0);
+    }
+    release();
+}
+
+void Loops::update(Seconds dt) {
+    for (std::size_t i = 0; i < loops_.size(); ++i) {
+        const LoopSpec& loop = rig_->loops[i];
+        statuses_[i].state = update_loop(i, dt);
+        const double output = loops_[i].pid.output();
+        table_->set(loop.output, output);
+        switch (loop.drives) {
+            case Drives::output: outputs_->ask(loop.driven, output); break;
+            case Drives::bank: table_->set(rig_->banks[loop.driven].demand, output); break;
+            case Drives::loop:
+                if (statuses_[i].mode == LoopMode::automatic) set_setpoint(loop.driven, output);
+        }
+    }
+    for (std::size_t i = 0; i < banks_.size(); ++i) update_bank(i, dt);
+}
+
+LoopState Loops::update_loop(std::size_t index, Seconds dt) {
+    const LoopSpec& loop = rig_->loops[index];
+    Pid& pid = loops_[index].pid;
+    const bool manual = statuses_[index].mode == LoopMode::manual;
+    if (loop.drives == Drives::loop &&
+        (manual || statuses_[loop.driven].mode == LoopMode::manual)) {
+        pid.track((*table_)[rig_->loops[loop.driven].setpoint].value);
+        if (!permitted(loop)) return LoopState::blocked;
+        return manual ? LoopState::by_hand : LoopState::tracking;
+    }
+    if (!permitted(loop)) {
+        // Even a manual output is forgotten, so that heat does not come back by itself.
+        pid.restart(safe_output(loop));
+        return LoopState::blocked;
+    }
+    if (manual) return LoopState::by_hand;
+
+    const std::optional<PidInput> input = gather(index);
+    if (!input || (loop.outer && statuses_[*loop.outer].state == LoopState::bad_input)) {
+        pid.restart(safe_output(loop));
+        return LoopState::bad_input;
+    }
+    pid.update(*input, dt);
+    return pid.limited() == Blocked::no ? LoopState::running : LoopState::limited;
+}
+
+std::optional<PidInput> Loops::gather(std::size_t index) const {
+    const LoopSpec& spec = rig_->loops[index];
+    const Loop& loop = loops_[index];
+    bool sound = usable((*table_)[spec.measure].status);
+    const auto value_of = [&](const std::optional<Expression>& formula, double otherwise) {
+        const Reading reading = formula ? formula->evaluate() : Reading{otherwise, Status::good};
+        sound = sound && usable(reading.status);
+        return reading.value;
+    };
+    const double floor =
+        std::min(value_of(loop.setpoint_floor, spec.setpoint_range.low), spec.setpoint_range.high);
+    const PidInput input{.setpoint = std::max((*table_)[spec.setpoint].value, floor),
+                         .measurement = (*table_)[spec.measure].value,
+                         .feed_forward = value_of(loop.feed_forward, 0),
+                         .schedule = std::max(value_of(loop.schedule, 1), 0.0),
+                         .ceiling = value_of(loop.ceiling, spec.pid.limits.high),
+                         .blocked = blocked(spec)};
+    return sound ? std::optional(input) : std::nullopt;
+}
+
+void Loops::update_bank(std::size_t index, Seconds dt) {
+    const BankSpec& bank = rig_->banks[index];
+    Staging& staging = banks_[index];
+    const double demand = (*table_)[bank.demand].value;
+    const bool on = permitted(bank) && demand > 0;
+    if (on) {
+        staging.update(demand, dt);
+    } else {
+        staging.switch_off(dt);
+    }
+    outputs_->ask(bank.variac, on ? staging.wiper() : 0);
+    for (std::size_t stage = 0; stage < bank.switched.size(); ++stage) {
+        outputs_->ask(bank.switched[stage], stage < staging.stages_on() ? 1 : 0);
+    }
+    table_->set(bank.switched_power, staging.switched_power());
+}
+
+bool Loops::permitted(const BankSpec& bank) const {
+    return outputs_->permitted(bank.variac) &&
+           std::ranges::all_of(bank.switched,
+                               [&](std::size_t line) { return outputs_->permitted(line); });
+}
+
+bool Loops::permitted(const LoopSpec& loop) const {
+    switch (loop.drives) {
+        case Drives::loop: return permitted(rig_->loops[loop.driven]);
+        case Drives::bank: return permitted(rig_->banks[loop.driven]);
+        default: return outputs_->permitted(loop.driven);
+    }
+}
+
+double Loops::safe_output(const LoopSpec& loop) const {
+    switch (loop.drives) {
+        case Drives::loop: return rig_->loops[loop.driven].initial_setpoint;
+        case Drives::bank: return 0;
+        default: return outputs_->safe(loop.driven);
+    }
+}
+
+Blocked Loops::blocked(const LoopSpec& loop) const {
+    if (loop.drives == Drives::bank) return banks_[loop.driven].blocked();
+    if (loop.drives == Drives::output) return Blocked::no;
+    const Pid& inner = loops_[loop.driven].pid;
+    if (inner.limited() == Blocked::no || inner.gains().gain > 0) return inner.limited();
+    return inner.limited() == Blocked::upward ? Blocked::downward : Blocked::upward;
+}
+
+void Loops::set_mode(std::size_t loop, LoopMode mode) {
+    if (statuses_[loop].mode != mode) loops_[loop].pid.track(loops_[loop].pid.output());
+    statuses_[loop].mode = mode;
+}
+
+void Loops::engage() {
+    for (std::size_t i = 0; i < loops_.size(); ++i) {
+        if (statuses_[i].mode == LoopMode::manual) loops_[i].pid.restart(loops_[i].pid.output());
+        statuses_[i].mode = LoopMode::automatic;
+    }
+}
+
+void Loops::release() {
+    for (std::size_t i = 0; i < loops_.size(); ++i) {
+        statuses_[i].mode = LoopMode::manual;
+        loops_[i].pid.restart(safe_output(rig_->loops[i]));
+    }
+}
+
+void Loops::set_setpoint(std::size_t loop, double value) {
+    table_->set(rig_->loops[loop].setpoint, value);
+}
+
+void Loops::set_output(std::size_t loop, double value) {
+    const LoopSpec& spec = rig_->loops[loop];
+    loops_[loop].pid.track(value);
+    if (spec.drives == Drives::loop) set_setpoint(spec.driven, value);
+}
+
+void Loops::set_gains(std::size_t loop, const PidGains& gains) {
+    loops_[loop].pid.set_gains(gains);
+    statuses_[loop].gains = gains;
+}
+
+}  // namespace dewline

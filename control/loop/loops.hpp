@@ -1,0 +1,81 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "control/loop/outputs.hpp"
+
+namespace dewline {
+
+enum class LoopMode : std::uint8_t { manual, automatic };
+
+/// What a loop did in the last scan.
+enum class LoopState : std::uint8_t {
+    running,
+    limited,  ///< Its output is at a limit, or what it drives cannot keep up.
+    by_hand,
+    tracking,   ///< Its inner loop is not taking setpoints from it.
+    blocked,    ///< The rig is not armed, or its output's condition does not hold.
+    bad_input,  ///< It has gone to its safe output.
+};
+
+inline constexpr Names<LoopMode, 2> loop_mode_names{{"manual", "auto"}};
+inline constexpr Names<LoopState, 6> loop_state_names{
+    {"running", "limited", "by_hand", "tracking", "blocked", "bad_input"}};
+
+struct LoopStatus {
+    LoopMode mode = LoopMode::manual;
+    LoopState state = LoopState::blocked;
+    PidGains gains;
+};
+
+/// A rig's loops and heater banks. Setpoints and outputs are signals in the table.
+/// Loops start in manual, at their safe outputs.
+class Loops {
+public:
+    Loops(const Rig& rig, SignalTable& table, Outputs& outputs);
+
+    void update(Seconds dt);
+
+    /// Without a bump.
+    void set_mode(std::size_t loop, LoopMode mode);
+    /// Puts every loop in auto. Those that were not start from their feed-forward.
+    void engage();
+    /// Puts every loop in manual at its safe output.
+    void release();
+
+    void set_setpoint(std::size_t loop, double value);
+    void set_output(std::size_t loop, double value);
+    void set_gains(std::size_t loop, const PidGains& gains);
+
+    /// Whether what the loop drives may leave its safe value just now.
+    [[nodiscard]] bool permitted(const LoopSpec& loop) const;
+    [[nodiscard]] std::span<const LoopStatus> statuses() const { return statuses_; }
+
+private:
+    struct Loop {
+        Pid pid;
+        std::optional<Expression> feed_forward;
+        std::optional<Expression> schedule;
+        std::optional<Expression> setpoint_floor;
+        std::optional<Expression> ceiling;
+    };
+
+    LoopState update_loop(std::size_t index, Seconds dt);
+    void update_bank(std::size_t index, Seconds dt);
+    [[nodiscard]] std::optional<PidInput> gather(std::size_t index) const;
+    [[nodiscard]] bool permitted(const BankSpec& bank) const;
+    [[nodiscard]] double safe_output(const LoopSpec& loop) const;
+    [[nodiscard]] Blocked blocked(const LoopSpec& loop) const;
+
+    const Rig* rig_;
+    SignalTable* table_;
+    Outputs* outputs_;
+    std::vector<Loop> loops_;
+    std::vector<LoopStatus> statuses_;
+    std::vector<Staging> banks_;
+};
+
+}  // namespace dewline

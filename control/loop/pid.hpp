@@ -1,0 +1,75 @@
+#pragma once
+
+#include <cstdint>
+#include <limits>
+#include <optional>
+
+#include "daq/reading.hpp"
+
+namespace dewline {
+
+/// The standard form: gain × (e + ∫e dt / integral_time − derivative_time × dy/dt).
+/// A negative gain acts in reverse, and a time of zero leaves its term out.
+struct PidGains {
+    double gain = 0;
+    Seconds integral_time{};
+    Seconds derivative_time{};
+};
+
+struct PidSettings {
+    PidGains gains;
+    Interval limits;
+    /// Output units a second.
+    double rate_limit = std::numeric_limits<double>::infinity();
+    /// The derivative is filtered over derivative_time / derivative_filter.
+    double derivative_filter = 8;
+};
+
+/// Which way the thing driven cannot follow just now.
+enum class Blocked : std::uint8_t { no, upward, downward };
+
+struct PidInput {
+    double setpoint = 0;
+    double measurement = 0;
+    double feed_forward = 0;
+    /// Multiplies the gain.
+    double schedule = 1;
+    /// Lowers the upper limit.
+    double ceiling = std::numeric_limits<double>::infinity();
+    Blocked blocked = Blocked::no;
+};
+
+/// The integral is kept in output units. It stops where the output meets a limit or cannot be
+/// followed, so it does not wind up. Inputs must be finite.
+class Pid {
+public:
+    explicit Pid(const PidSettings& settings) : settings_(settings), output_(settings.limits.low) {}
+
+    double update(const PidInput& input, Seconds dt);
+
+    /// Something else has set the output. The next update goes on from it without a bump.
+    void track(double output);
+
+    /// Forgets the past: the next update heads for feed-forward plus proportional action, from
+    /// `output` and within the rate limit.
+    void restart(double output);
+
+    /// Without a bump.
+    void set_gains(const PidGains& gains);
+
+    [[nodiscard]] const PidGains& gains() const { return settings_.gains; }
+    [[nodiscard]] double output() const { return output_; }
+    /// The limit that the last update met.
+    [[nodiscard]] Blocked limited() const { return limited_; }
+
+private:
+    PidSettings settings_;
+    double output_;
+    double integral_ = 0;
+    double slope_ = 0;
+    std::optional<double> last_measurement_;
+    bool tracking_ = false;
+    Blocked limited_ = Blocked::no;
+};
+
+}  // namespace dewline

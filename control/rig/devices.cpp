@@ -1,0 +1,57 @@
+#include "control/rig/devices.hpp"
+
+#include <algorithm>
+
+namespace dewline {
+namespace {
+
+Instrument make_instrument(const Rig& rig, std::size_t index) {
+    const MeasuredChannel& channel = rig.measured[index];
+    const Signal& signal = rig.signals[channel.signal];
+    Instrument instrument{.wiring = rig.wiring.inputs[index],
+                          .probe = channel.probe,
+                          .uncertainty = signal.uncertainty.value_or(Tolerance{}),
+                          .source = signal.source,
+                          .reference = channel.fixed_reference};
+    if (!channel.reference) return instrument;
+
+    const SignalId reference = *channel.reference;
+    const auto measured = std::ranges::find(rig.measured, reference, &MeasuredChannel::signal);
+    const auto typed = std::ranges::find(rig.typed, reference, &TypedChannel::signal);
+    if (measured != rig.measured.end()) instrument.reference_probe = measured->probe;
+    instrument.reference =
+        typed != rig.typed.end() ? typed->initial.value_or(unknown) : rig.signals[reference].value;
+    if (instrument.reference_probe.empty() && std::isnan(instrument.reference)) {
+        throw InputError(
+            signal.origin,
+            "channel " + in_quotes(signal.name) +
+                ": a simulated sensor's reference must be measured, or have a value in the file");
+    }
+    return instrument;
+}
+
+}  // namespace
+
+std::unique_ptr<Simulation> make_simulation(const Rig& rig, std::uint64_t seed) {
+    if (!rig.simulated()) return nullptr;
+    SimulationSetup setup{.plant = rig.devices.front().plant,
+                          .origin = rig.devices.front().origin,
+                          .fluid = rig.fluid,
+                          .outputs = rig.wiring.outputs,
+                          .memory = rig.scans_in(rig.steady.recording)};
+    for (std::size_t i = 0; i < rig.measured.size(); ++i)
+        setup.instruments.push_back(make_instrument(rig, i));
+    return std::make_unique<Simulation>(std::move(setup), seed);
+}
+
+std::vector<std::unique_ptr<Device>> make_devices(const Rig& rig, Simulation* simulation) {
+    std::vector<std::unique_ptr<Device>> devices;
+    devices.reserve(rig.devices.size());
+    for (const DeviceSpec& device : rig.devices) {
+        devices.push_back(simulation != nullptr ? simulation->make_device()
+                                                : make_comedi_device(device.comedi));
+    }
+    return devices;
+}
+
+}  // namespace dewline

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <vector>
+
+#include "control/rig/rig.hpp"
+#include "daq/sim/simulation.hpp"
+
+namespace dewline {
+
+/// The plant behind a simulated rig's devices, or null for a real rig.
+std::unique_ptr<Simulation> make_simulation(const Rig& rig, std::uint64_t seed);
+
+/// Not yet open. `simulation` is null for a real rig, and otherwise outlives the devices.
+std::vector<std::unique_ptr<Device>> make_devices(const Rig& rig, Simulation* simulation);
+
+}  // namespace dewline

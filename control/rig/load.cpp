@@ -1,0 +1,172 @@
+#include "control/rig/load.hpp"
+
+#include <algorithm>
+#include <functional>
+
+#include <fmt/core.h>
+
+#include "control/rig/devices.hpp"
+#include "control/rig/loader.hpp"
+#include "daq/table/fluid_library.hpp"
+#include "daq/table/text_file.hpp"
+
+namespace dewline {
+namespace {
+
+using namespace loader;
+using ReadFile = std::function<std::string(const std::string& path)>;
+
+constexpr std::size_t most_bytes = 1U << 20U;
+constexpr std::size_t most_files = 8;
+
+std::filesystem::path beside(const Origin& origin, const std::string& name) {
+    return (std::filesystem::path(origin.file).parent_path() / name).lexically_normal();
+}
+
+Setting read_with_includes(const std::string& path, const ReadFile& read,
+                           std::vector<SourceFile>& files) {
+    files.push_back({path, read(path)});
+    Section file(parse_toml(files.back().text, path), "rig file");
+    if (!file.has("format"))
+        file.fail(fmt::format("a rig file starts with format = {}", rig_format));
+    if (file.whole("format", 1, 1000) > rig_format) {
+        file.fail("format", fmt::format("this Dewline reads format {}: the file needs a newer one",
+                                        rig_format));
+    }
+    if (!file.has("include")) return file.table();
+
+    const std::string included = beside(file.origin(), file.text("include"));
+    if (files.size() == most_files || std::ranges::count(files, included, &SourceFile::path) > 0) {
+        file.fail("include",
+                  fmt::format("the includes are circular, or more than {} deep", most_files));
+    }
+    const ReadFile read_included = [&](const std::string& name) {
+        return name != included
+                   ? read(name)
+                   : with_origin(file.origin_of("include"), "include", [&] { return read(name); });
+    };
+    Setting base = read_with_includes(included, read_included, files);
+
+    // A device is replaced whole, since one driver's keys mean nothing to another.
+    const auto devices = std::ranges::find(base.children, "devices", &Setting::name);
+    const Setting* replacements = file.table().find("devices");
+    if (devices != base.children.end() && replacements != nullptr) {
+        std::erase_if(devices->children,
+                      [&](const Setting& old) { return replacements->find(old.name) != nullptr; });
+    }
+    merge(base, file.table());
+    return base;
+}
+
+void check_templates(Section& file) {
+    // A template is checked where it is used, so one that is never used is an error.
+    for (const Section& pattern : file.entries("templates", "template")) {
+        const auto uses_it = [&](const Setting& entry) {
+            const Setting* use = entry.find("use");
+            return use != nullptr && use->text == pattern.name();
+        };
+        const auto has_user = [&](const Setting& group) {
+            return std::ranges::any_of(group.children, uses_it);
+        };
+        if (pattern.has("use")) pattern.fail("use", "a template cannot use another");
+        if (std::ranges::none_of(file.table().children, has_user)) pattern.fail("nothing uses it");
+    }
+}
+
+void read_display(Rig& rig, Section& file) {
+    for (Section& section : file.entries("observations", "observation")) {
+        section.allow({"label", "choices"});
+        require_identifier(section, section.name());
+        // It becomes a column of the points, beside these.
+        std::vector<std::string> columns{"point",  "row",       "t_start", "t_end",
+                                         "utc",    "flags",     "note",    "rejected",
+                                         "origin", "simulated", "run",     "matrix"};
+        std::ranges::copy(names_of(rig.signals), std::back_inserter(columns));
+        std::ranges::copy(names_of(rig.observations), std::back_inserter(columns));
+        if (std::ranges::count(columns, lower_case(section.name()), lower_case) > 0) {
+            section.fail(fmt::format("the name \"{}\" is taken", section.name()));
+        }
+        rig.observations.push_back(
+            {section.name(), section.text("label", section.name()), section.texts("choices")});
+    }
+    Section section = file.child("display");
+    section.allow({"headline", "trends", "table", "plot", "schematic"});
+    const auto read = [&](std::string_view key, std::size_t by_default) {
+        std::vector<SignalId> ids =
+            section.has(key) ? signals_named(rig, section, key) : rig.results;
+        if (!section.has(key)) ids.resize(std::min(ids.size(), by_default));
+        for (const SignalId id : ids) {
+            const bool of_points = key == "table" || key == "plot";
+            if (of_points ? rig.signals[id].role != Role::result : id >= rig.recorded) {
+                section.fail(key, in_quotes(rig.signals[id].name) +
+                                      (of_points ? " is not a result" : " is a constant"));
+            }
+        }
+        return ids;
+    };
+    rig.display = {read("headline", 5), read("trends", 3), read("table", 8), read("plot", 2)};
+    if (rig.display.plot.size() < 2 || rig.display.plot.size() > 3) {
+        section.fail("plot", "\"plot\" is [y, x] or [y, x, series]");
+    }
+    if (section.has("schematic"))
+        rig.display.schematic = beside(section.origin_of("schematic"), section.text("schematic"));
+}
+
+Rig load(const std::string& path, const ReadFile& read) {
+    Rig rig;
+    Section file(read_with_includes(path, read, rig.files), "rig file");
+    file.allow({"format",    "include",      "name",      "fluid",   "scan_rate", "devices",
+                "templates", "channels",     "constants", "reducer", "outputs",   "banks",
+                "loops",     "steady",       "reach",     "safety",  "hook",      "interlocks",
+                "alarms",    "observations", "display"});
+    rig.name = file.text("name");
+    rig.fluid = file.parsed("fluid", [](const std::string& name) { return find_fluid(name); });
+    const double rate = file.quantity("scan_rate", parse_unit("Hz"));
+    if (!Interval{0.1, 2000}.contains(rate)) file.fail("scan_rate", "scan at 0.1 Hz to 2 kHz");
+    rig.period = Seconds{1 / rate};
+    read_devices(rig, file);
+
+    std::vector<Section> channels = templated(file, "channels", "channel");
+    std::vector<Section> outputs = templated(file, "outputs", "output");
+    std::vector<Section> banks = file.entries("banks", "bank");
+    std::vector<Section> loops = templated(file, "loops", "loop");
+    Section reducer = file.child("reducer");
+    Section safety = file.child("safety");
+    safety.allow({"trip", "heartbeat", "guard_timeout"});
+
+    declare_channels(rig, channels);
+    declare_results(rig, reducer);
+    declare_outputs(rig, outputs, safety);
+    declare_banks(rig, banks);
+    declare_loops(rig, loops);
+    declare_constants(rig, reducer, file);
+
+    read_channels(rig, channels);
+    order_steps(rig);
+    read_outputs(rig, outputs);
+    check_wiring(rig);
+    read_safety(rig, safety, file);
+    read_loops(rig, loops);
+    read_steadiness(rig, file);
+    read_reach(rig, file);
+    read_display(rig, file);
+    check_templates(file);
+    make_simulation(rig, 0);  // Only the plant can say whether it has these probes and actuators.
+    return rig;
+}
+
+}  // namespace
+
+Rig load_rig(const std::filesystem::path& path) {
+    return load(path.string(), [](const std::string& name) { return read_text(name, most_bytes); });
+}
+
+Rig load_rig(const std::vector<SourceFile>& files) {
+    return load(files.at(0).path, [&](const std::string& name) {
+        const auto file = std::ranges::find(files, name, &SourceFile::path);
+        if (file == files.end()) throw InputError({name}, "not among the rig's stored files");
+        return file->text;
+    });
+}
+
+}  // namespace dewline

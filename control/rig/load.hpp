@@ -1,0 +1,16 @@
+#pragma once
+
+#include <filesystem>
+#include <vector>
+
+#include "control/rig/rig.hpp"
+
+namespace dewline {
+
+/// Reads and checks a rig file and those that it includes. Throws InputError.
+Rig load_rig(const std::filesystem::path& path);
+
+/// The same from a loaded rig's own `files`, without going to the disk for them.
+Rig load_rig(const std::vector<SourceFile>& files);
+
+}  // namespace dewline

@@ -1,0 +1,251 @@
+#include <algorithm>
+#include <filesystem>
+
+#include <fmt/core.h>
+
+#include "control/rig/loader.hpp"
+#include "daq/sensor/rtd.hpp"
+#include "daq/sensor/thermocouple.hpp"
+
+namespace dewline::loader {
+namespace {
+
+enum class Line : std::uint8_t { analog, digital, counter };
+enum class SensorKind : std::uint8_t { thermocouple, rtd, linear, current_loop, table, polynomial };
+
+constexpr Names<Line, 3> line_names{{"analog", "digital", "counter"}};
+constexpr Names<Driver, 2> driver_names{{"simulated", "comedi"}};
+constexpr Names<SensorKind, 6> sensor_names{
+    {"thermocouple", "rtd", "linear", "4-20mA", "table", "polynomial"}};
+
+template <class Enum, std::size_t Count>
+Enum choice(Section& section, std::string_view key, const Names<Enum, Count>& names,
+            std::string_view what) {
+    return section.parsed(key, [&](const std::string& word) { return names.parse(word, what); });
+}
+
+Line line_of(Section& section) {
+    return section.has("port") ? choice(section, "port", line_names, "port") : Line::analog;
+}
+
+std::size_t device_of(const Rig& rig, Section& section) {
+    return section.parsed(
+        "device", [&](const std::string& name) { return index_of(rig.devices, name, "device"); });
+}
+
+Port read_port(Section& section, PortKind kind) {
+    Port port{.name = section.name(),
+              .origin = section.origin(),
+              .kind = kind,
+              .subdevice = section.whole_if_given("subdevice", 0, 255),
+              .channel = section.whole("channel", 0, 65535)};
+    if (kind == PortKind::counter) {
+        port.counts_down = section.flag("counts_down");
+        port.terminal = section.whole_if_given("terminal", 0, 39);
+    }
+    if (kind != PortKind::analog_in && kind != PortKind::analog_out) return port;
+
+    const Setting* range = section.table().find("range");
+    port.current =
+        range != nullptr && !range->children.empty() && range->children.back().text.ends_with('A');
+    port.range = section.interval("range", parse_unit(port.current ? "mA" : "V"));
+    port.range_index = section.whole_if_given("range_index", 0, 255);
+    if (section.has("reference"))
+        port.reference = choice(section, "reference", reference_names, "reference");
+    if (kind == PortKind::analog_in) {
+        port.samples = section.whole_if_given("samples", 1, most_samples).value_or(1);
+        port.settle = section.time("settle", Seconds{});
+        if (port.settle > longest_settling)
+            section.fail("settle", "settling can take 5 ms at most");
+    }
+    return port;
+}
+
+/// The unit of the sensor's own signal, once the gain and any shunt or excitation are undone.
+Unit read_conditioning(Section& section, InputWiring& wiring) {
+    if (wiring.port.kind == PortKind::counter) return parse_unit("Hz");
+    if (section.has("gain")) wiring.transfer = section.positive("gain", {});
+    if (wiring.port.current) return parse_unit("mA");
+    if (!section.has("shunt") && !section.has("excitation")) return parse_unit("V");
+    const bool shunt = section.only_one_of({"shunt", "excitation"}) == "shunt";
+    wiring.transfer *= shunt ? section.positive("shunt", parse_unit("ohm"))
+                             : section.positive("excitation", parse_unit("mA"));
+    return parse_unit(shunt ? "mA" : "ohm");
+}
+
+std::shared_ptr<const PointScale> read_points(Section& section, std::vector<double> signals,
+                                              const Unit& unit, PointScale::Ends ends) {
+    const std::vector<double> values = section.quantities("value", unit);
+    return with_origin(section.origin_of("value"), section.subject(), [&] {
+        return std::make_shared<const PointScale>(std::move(signals), values, ends);
+    });
+}
+
+std::shared_ptr<const Sensor> read_polynomial(Section& section, const Unit& signal,
+                                              const Unit& unit) {
+    const Unit variable = section.parsed(
+        "signal_unit", [&](const std::string& text) { return parse_unit(text, signal); });
+    std::vector<double> coefficients = section.quantities("coefficients", {});
+    if (coefficients.size() < 2 || coefficients.size() > 16) {
+        section.fail("coefficients", "give 2 to 16 coefficients, from the constant up");
+    }
+    for (std::size_t power = 0; power < coefficients.size(); ++power) {
+        coefficients[power] *= unit.scale / std::pow(variable.scale, power);
+    }
+    coefficients[0] += unit.offset;
+    return std::make_shared<const PolynomialScale>(coefficients,
+                                                   section.interval("signal", signal));
+}
+
+std::shared_ptr<const Sensor> read_rtd(Section& section) {
+    RtdCurve curve;
+    if (section.has("r0")) curve.r0 = section.positive("r0", parse_unit("ohm"));
+    if (section.has("coefficients")) {
+        const std::vector<double> abc = section.quantities("coefficients", {});
+        if (abc.size() != 3) section.fail("coefficients", "an RTD has the coefficients [A, B, C]");
+        curve = {curve.r0, abc[0], abc[1], abc[2]};
+    }
+    return std::make_shared<const Rtd>(curve);
+}
+
+std::shared_ptr<const Sensor> read_sensor(Section& section, const Unit& signal, const Unit& unit) {
+    const SensorKind kind = choice(section, "sensor", sensor_names, "sensor");
+    const auto require_signal = [&](std::string_view symbol, std::string_view advice) {
+        if (signal.dimension != parse_unit(symbol).dimension) section.fail("sensor", advice);
+    };
+    if (kind == SensorKind::thermocouple || kind == SensorKind::rtd) {
+        if (unit.dimension != parse_unit("K").dimension || unit.difference) {
+            section.fail("unit", "wrong unit: this sensor measures a temperature, such as C");
+        }
+    }
+    switch (kind) {
+        case SensorKind::thermocouple:
+            require_signal("V", "a thermocouple needs a voltage input");
+            return std::make_shared<const Thermocouple>(
+                choice(section, "type", thermocouple_names, "thermocouple type"));
+        case SensorKind::rtd:
+            require_signal("ohm", "an RTD needs a voltage input and \"excitation\"");
+            return read_rtd(section);
+        case SensorKind::current_loop:
+            require_signal("A", "a 4-20mA sensor needs \"shunt\", or a range in mA");
+            return read_points(section, {4e-3, 20e-3}, unit, PointScale::Ends::current_loop);
+        case SensorKind::polynomial: return read_polynomial(section, signal, unit);
+        default:
+            return read_points(section, section.quantities("signal", signal), unit,
+                               kind == SensorKind::table ? PointScale::Ends::over_range
+                                                         : PointScale::Ends::extend);
+    }
+}
+
+/// A line whose value is 1 when it is on.
+std::shared_ptr<const PointScale> read_level(Section& section) {
+    const double on = section.flag("active_low") ? 0 : 1;
+    return std::make_shared<const PointScale>(std::vector{1 - on, on}, std::vector{0.0, 1.0},
+                                              PointScale::Ends::extend);
+}
+
+}  // namespace
+
+const std::vector<std::string>& input_keys() {
+    static const std::vector<std::string> keys{
+        "device",    "port",        "subdevice",  "channel",     "range",    "range_index",
+        "reference", "settle",      "samples",    "counts_down", "terminal", "active_low",
+        "gain",      "shunt",       "excitation", "sensor",      "type",     "r0",
+        "signal",    "signal_unit", "value",      "coefficients"};
+    return keys;
+}
+
+const std::vector<std::string>& output_keys() {
+    static const std::vector<std::string> keys{"device", "port",        "subdevice", "channel",
+                                               "range",  "range_index", "reference", "active_low",
+                                               "signal", "value",       "safe"};
+    return keys;
+}
+
+void read_devices(Rig& rig, Section& file) {
+    for (Section& section : file.entries("devices", "device")) {
+        section.allow({"driver", "plant", "path", "calibration"});
+        require_identifier(section, section.name());
+        DeviceSpec device{.name = section.name(),
+                          .origin = section.origin(),
+                          .driver = choice(section, "driver", driver_names, "driver")};
+        if (device.driver == Driver::simulated) {
+            device.plant = section.text("plant");
+        } else {
+            device.comedi = {section.text("path"), section.text("calibration", "")};
+            std::string& calibration = device.comedi.calibration;
+            if (!calibration.empty() && calibration != "none") {
+                calibration =
+                    std::filesystem::path(section.origin().file).parent_path() / calibration;
+            }
+        }
+        for (const DeviceSpec& other : rig.devices) {
+            if ((other.driver == Driver::simulated) != (device.driver == Driver::simulated)) {
+                section.fail("simulated and real devices cannot be mixed: see " +
+                             in_quotes(other.name));
+            }
+            if (other.plant != device.plant)
+                section.fail("plant", "all devices simulate one plant");
+            if (device.driver == Driver::comedi && other.comedi.path == device.comedi.path) {
+                section.fail("path", "the device " + in_quotes(other.name) + " has this path too");
+            }
+        }
+        section.finish();
+        rig.devices.push_back(device);
+    }
+    if (rig.devices.empty()) file.fail("there are no [devices]");
+}
+
+InputWiring read_input(const Rig& rig, Section& section, const Unit& unit) {
+    constexpr std::array kinds{PortKind::analog_in, PortKind::digital_in, PortKind::counter};
+    const Line line = line_of(section);
+    InputWiring wiring{.device = device_of(rig, section),
+                       .port = read_port(section, kinds.at(static_cast<std::size_t>(line)))};
+    const Unit signal = line == Line::digital ? Unit{} : read_conditioning(section, wiring);
+    wiring.sensor =
+        line == Line::digital ? read_level(section) : read_sensor(section, signal, unit);
+    wiring.signal_unit = signal.symbol;
+    return wiring;
+}
+
+OutputWiring read_output(const Rig& rig, Section& section, const Unit& unit) {
+    const Line line = line_of(section);
+    if (line == Line::counter) section.fail("port", "an output is analog or digital");
+    OutputWiring wiring{.device = device_of(rig, section),
+                        .port = read_port(section, line == Line::digital ? PortKind::digital_out
+                                                                         : PortKind::analog_out)};
+    if (line == Line::digital) {
+        wiring.scale = read_level(section);
+        wiring.safe = section.whole("safe", 0, 1);
+        wiring.port.idle_level = static_cast<unsigned>(wiring.scale->signal_for(wiring.safe, 0));
+        return wiring;
+    }
+    const std::vector<double> signals =
+        section.quantities("signal", parse_unit(wiring.port.current ? "mA" : "V"));
+    if (!std::ranges::all_of(signals, [&](double s) { return wiring.port.range.contains(s); })) {
+        section.fail("signal", R"("signal" goes beyond "range")");
+    }
+    wiring.scale = read_points(section, signals, unit, PointScale::Ends::extend);
+    wiring.safe = section.quantity("safe", unit);
+    if (!wiring.scale->values().contains(wiring.safe))
+        section.fail("safe", R"("safe" is outside "value")");
+    return wiring;
+}
+
+void check_wiring(const Rig& rig) {
+    std::vector<std::pair<std::size_t, const Port*>> used;
+    const auto claim = [&](std::size_t device, const Port& port) {
+        for (const auto& [other_device, other] : used) {
+            if (other_device == device && other->kind == port.kind &&
+                other->subdevice == port.subdevice && other->channel == port.channel) {
+                throw InputError(port.origin, fmt::format(R"("{}" is on the same terminal as "{}")",
+                                                          port.name, other->name));
+            }
+        }
+        used.emplace_back(device, &port);
+    };
+    for (const InputWiring& input : rig.wiring.inputs) claim(input.device, input.port);
+    for (const OutputWiring& output : rig.wiring.outputs) claim(output.device, output.port);
+}
+
+}  // namespace dewline::loader

@@ -1,0 +1,116 @@
+#include "control/rig/loader.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include <fmt/core.h>
+
+#include "control/signal/expression.hpp"
+
+namespace dewline::loader {
+namespace {
+
+constexpr std::size_t longest_name = 48;
+constexpr std::size_t most_signals = 2000;
+
+template <class Items>
+std::vector<std::size_t> all_named(const Items& items, std::string_view what, Section& section,
+                                   std::string_view key) {
+    std::vector<std::size_t> found;
+    if (!section.has(key)) return found;
+    for (const std::string& name : section.texts(key)) {
+        const std::size_t index = with_origin(section.origin_of(key), section.subject(),
+                                              [&] { return index_of(items, name, what); });
+        if (std::ranges::find(found, index) != found.end()) {
+            section.fail(key, in_quotes(name) + " is listed twice");
+        }
+        found.push_back(index);
+    }
+    return found;
+}
+
+}  // namespace
+
+std::vector<Section> templated(Section& file, std::string_view key, std::string_view noun) {
+    const std::vector<Section> templates = file.entries("templates", "template");
+    std::vector<std::string> names;
+    names.reserve(templates.size());
+    for (const Section& pattern : templates) names.push_back(pattern.name());
+
+    std::vector<Section> sections = file.entries(key, noun);
+    for (Section& section : sections) {
+        if (!section.has("use")) continue;
+        const std::string name = section.text("use");
+        const auto pattern = std::ranges::find(templates, name, &Section::name);
+        if (pattern == templates.end()) {
+            section.fail("use", "unknown template " + in_quotes(name) + " " + suggest(name, names));
+        }
+        Setting table = pattern->table();
+        for (Setting& child : table.children) child.inherited = true;
+        merge(table, section.table());
+        std::erase_if(table.children, [](const Setting& child) { return child.name == "use"; });
+        table.name = section.name();
+        table.origin = section.origin();
+        section = Section(std::move(table), section.subject());
+    }
+    return sections;
+}
+
+void require_identifier(const Section& section, const std::string& name) {
+    const auto allowed = [](char c) { return is_letter(c) || is_digit(c) || c == '_'; };
+    if (name.empty() || name.size() > longest_name || !is_letter(name[0]) ||
+        !std::ranges::all_of(name, allowed)) {
+        section.fail(
+            fmt::format("a name starts with a letter, and has up to {} letters, digits "
+                        "and underscores",
+                        longest_name));
+    }
+}
+
+SignalId declare(Rig& rig, const Section& section, Signal signal) {
+    require_identifier(section, signal.name.substr(0, signal.name.find('.')));
+    if (rig.signals.size() == most_signals)
+        section.fail(fmt::format("more than {} signals", most_signals));
+    // SQL and table headings ignore letter case, so names must differ by more than that.
+    const auto twin = std::ranges::find(rig.signals, lower_case(signal.name),
+                                        [](const Signal& other) { return lower_case(other.name); });
+    if (twin != rig.signals.end()) {
+        section.fail(fmt::format("the name \"{}\" is taken by the {} signal \"{}\" ({}:{})",
+                                 signal.name, role_names[twin->role], twin->name, twin->origin.file,
+                                 twin->origin.line));
+    }
+    signal.origin = section.origin();
+    if (signal.label.empty()) signal.label = signal.name;
+    if (signal.source.empty()) signal.source = signal.name;
+    rig.signals.push_back(std::move(signal));
+    return rig.signals.size() - 1;
+}
+
+Unit read_unit(Section& section) {
+    const Unit unit =
+        section.has("unit")
+            ? section.parsed("unit", [](const std::string& text) { return parse_unit(text); })
+            : Unit{};
+    return section.flag("difference") ? unit.as_difference() : unit;
+}
+
+SignalId signal_named(const Rig& rig, Section& section, std::string_view key) {
+    return section.parsed(
+        key, [&](const std::string& name) { return index_of(rig.signals, name, "signal"); });
+}
+
+std::vector<SignalId> signals_named(const Rig& rig, Section& section, std::string_view key) {
+    return all_named(rig.signals, "signal", section, key);
+}
+
+std::vector<std::size_t> outputs_named(const Rig& rig, Section& section, std::string_view key) {
+    return all_named(rig.outputs, "output", section, key);
+}
+
+std::optional<Formula> formula_if_given(const Rig& rig, Section& section, std::string_view key) {
+    if (!section.has(key)) return std::nullopt;
+    return section.parsed(
+        key, [&](const std::string& text) { return parse_formula(text, rig.signals); });
+}
+
+}  // namespace dewline::loader

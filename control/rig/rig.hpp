@@ -1,0 +1,95 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "control/rig/control_spec.hpp"
+#include "control/rig/signal_spec.hpp"
+#include "daq/comedi/comedi_device.hpp"
+#include "daq/device/wiring.hpp"
+#include "reduction/reducer/reducer.hpp"
+
+namespace dewline {
+
+inline constexpr int rig_format = 1;
+
+struct SourceFile {
+    std::string path;
+    std::string text;
+};
+
+enum class Driver : std::uint8_t { simulated, comedi };
+
+struct DeviceSpec {
+    std::string name;
+    Origin origin;
+    Driver driver = Driver::simulated;
+    std::string plant;
+    ComediSettings comedi;
+};
+
+/// Something that the operator sees and notes with a point, such as the flow regime.
+struct ObservationSpec {
+    std::string name;
+    std::string label;
+    std::vector<std::string> choices;
+};
+
+/// What the console and the terminal put first.
+struct DisplaySpec {
+    std::vector<SignalId> headline;
+    std::vector<SignalId> trends;
+    std::vector<SignalId> table;
+    /// Results to plot: y against x, with a series for each value of a third if there is one.
+    std::vector<SignalId> plot;
+    std::string schematic;
+};
+
+/// A rig file, checked and with every name resolved. It never changes once loaded.
+struct Rig {
+    std::string name;
+    /// The file that was asked for, and then those that it includes.
+    std::vector<SourceFile> files;
+    Seconds period{0.1};
+
+    std::shared_ptr<const Fluid> fluid;
+    std::shared_ptr<const Reducer> reducer;
+
+    std::vector<DeviceSpec> devices;
+    Wiring wiring;
+
+    /// Constants come last. The `recorded` signals before them are stored with every scan.
+    std::vector<Signal> signals;
+    std::size_t recorded = 0;
+    std::vector<MeasuredChannel> measured;  ///< In the order of wiring.inputs.
+    std::vector<TypedChannel> typed;
+    std::vector<DerivedChannel> derived;
+    std::vector<SignalId> reducer_arguments;
+    std::vector<SignalId> results;
+    /// Each step comes after the ones that it needs.
+    std::vector<Step> steps;
+
+    std::vector<OutputSpec> outputs;  ///< In the order of wiring.outputs.
+    std::vector<BankSpec> banks;
+    std::vector<LoopSpec> loops;  ///< An outer loop comes before its inner one.
+    SteadySpec steady;
+    std::vector<ReachRule> reach;
+    SafetySpec safety;
+    std::vector<ObservationSpec> observations;
+    DisplaySpec display;
+
+    [[nodiscard]] bool simulated() const { return devices.front().driver == Driver::simulated; }
+    [[nodiscard]] std::span<const SignalId> reducer_inputs() const {
+        return std::span(reducer_arguments).first(reducer->layout().inputs.size());
+    }
+    /// Whether a loop, a bank or the heartbeat has this output.
+    [[nodiscard]] bool drives_itself(std::size_t output) const;
+    [[nodiscard]] std::size_t scans_in(Seconds time) const {
+        return static_cast<std::size_t>(std::ceil(time / period - 1e-6));
+    }
+};
+
+}  // namespace dewline

@@ -1,0 +1,88 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "daq/reading.hpp"
+#include "reduction/uncertainty/propagation.hpp"
+#include "reduction/units/unit.hpp"
+
+namespace dewline {
+
+/// A position in Rig::signals.
+using SignalId = std::size_t;
+
+enum class Role : std::uint8_t { measured, typed, derived, result, output, loop, constant };
+
+inline constexpr Names<Role, 7> role_names{
+    {"measured", "typed", "derived", "result", "output", "loop", "constant"}};
+
+/// Anything with a name and a value that a formula can use.
+struct Signal {
+    std::string name;
+    std::string label;
+    Unit unit;
+    Role role = Role::measured;
+    Origin origin;
+    /// Systematic. A derived channel's comes from its inputs, and this one applies only where a
+    /// table gives its value directly.
+    std::optional<Tolerance> uncertainty;
+    /// Signals of one source err together. It is the signal's own name unless the file says so.
+    std::string source;
+    /// Of a constant.
+    double value = unknown;
+};
+
+struct Formula {
+    std::string text;
+    std::vector<SignalId> uses;
+};
+
+struct MeasuredChannel {
+    SignalId signal = 0;
+    /// The cold junction or the atmosphere: a channel, or else a fixed value.
+    std::optional<SignalId> reference;
+    double fixed_reference = 0;
+    /// Where it sits in a simulated plant.
+    std::string probe;
+};
+
+struct TypedChannel {
+    SignalId signal = 0;
+    Interval range;
+    std::optional<double> initial;
+    /// It goes stale after this long, or when the next row starts.
+    std::optional<Seconds> valid_for;
+    bool for_one_row = false;
+};
+
+struct DerivedChannel {
+    enum class Kind : std::uint8_t {
+        formula,
+        average,     ///< Of the members that are usable.
+        first_of,    ///< The first member that is usable.
+        changeover,  ///< The first member below `band`, the second above it, a blend inside.
+    };
+
+    SignalId signal = 0;
+    Kind kind = Kind::formula;
+    /// Its `uses` are the members, for the other kinds.
+    Formula formula;
+    Interval band;
+    Seconds lag{};
+};
+
+/// One stage in working out a scan's signals.
+struct Step {
+    enum class Kind : std::uint8_t { measured, derived, reducer };
+
+    Kind kind = Kind::measured;
+    /// In Rig::measured or Rig::derived.
+    std::size_t index = 0;
+    std::vector<SignalId> needs;
+    std::vector<SignalId> gives;
+};
+
+}  // namespace dewline

@@ -1,0 +1,153 @@
+#include "control/scan/cycle.hpp"
+
+#include <cmath>
+#include <utility>
+
+#include <fmt/core.h>
+
+namespace dewline {
+namespace {
+
+/// A pause in the scans at least this long is a gap in the record, and spoils a steady window.
+constexpr Seconds shortest_gap{1};
+constexpr Seconds overrun_alarm_lasts{60};
+
+}  // namespace
+
+Cycle::Cycle(const Rig& rig, std::vector<std::unique_ptr<Device>> devices, Journal& journal,
+             Moment start)
+    : rig_(&rig),
+      journal_(&journal),
+      snapshot_{.when = start, .sensors = std::vector<Reading>(rig.measured.size())},
+      hardware_(std::move(devices), rig.wiring),
+      table_(rig.signals),
+      calculator_(rig, table_),
+      uncertainty_(rig),
+      outputs_(rig, table_),
+      loops_(rig, table_, outputs_),
+      supervisor_(rig, table_, outputs_, loops_, [this](Event event) { report(std::move(event)); }),
+      sequencer_(rig, table_, loops_, supervisor_, journal,
+                 [this](Event event) { report(std::move(event)); }),
+      lost_since_(rig.devices.size()) {
+    hardware_.open();
+    for (const TypedChannel& channel : rig.typed) {
+        if (channel.initial) table_.set(channel.signal, {*channel.initial, Status::manual});
+    }
+    publish();
+}
+
+const Snapshot& Cycle::scan(Moment when, const Health& health) {
+    const Seconds dt = snapshot_.scan == 0 ? rig_->period : when.t - snapshot_.when.t;
+    snapshot_.when = when;
+    ++snapshot_.scan;
+    note_missed_scans(dt);
+
+    hardware_.read(when.t, snapshot_.sensors);
+    age_typed_channels(dt);
+    calculator_.scan(snapshot_.sensors, dt);
+
+    watch_devices();
+    watch_service(health);
+    supervisor_.update(when.t);
+    sequencer_.update(when, dt, can_store_);
+
+    outputs_.check_conditions();
+    // After a stall the loops take one ordinary step, not one large one.
+    loops_.update(std::min(dt, 2 * rig_->period));
+    hardware_.write(outputs_.resolve());
+
+    uncertainty_.update(table_, dt);
+    publish();
+    return snapshot_;
+}
+
+void Cycle::note_missed_scans(Seconds dt) {
+    const std::size_t alarm = alarm_index(*rig_, SystemAlarm::overrun);
+    const Seconds now = snapshot_.when.t;
+    const double missed = std::floor(dt / rig_->period - 0.95);
+    if (missed >= 1) {
+        snapshot_.missed += static_cast<std::uint64_t>(missed);
+        last_overrun_ = now;
+        if (!supervisor_.alarms().statuses()[alarm].active) supervisor_.raise(alarm, "", now);
+    } else if (now - last_overrun_ > overrun_alarm_lasts) {
+        supervisor_.alarms().clear(alarm);
+    }
+    if (missed >= 1 && dt >= shortest_gap) {
+        report({EventKind::gap, "scan", fmt::format("no scans for {:.1f} s", dt.count())});
+        sequencer_.disturb();
+    }
+}
+
+void Cycle::age_typed_channels(Seconds dt) {
+    for (const TypedChannel& channel : rig_->typed) {
+        Reading reading = table_[channel.signal];
+        reading.age += dt;
+        if (channel.valid_for && reading.age > *channel.valid_for) reading.status = Status::stale;
+        table_.set(channel.signal, reading);
+    }
+}
+
+void Cycle::watch_devices() {
+    const Seconds now = snapshot_.when.t;
+    for (std::size_t device = 0; device < lost_since_.size(); ++device) {
+        const std::size_t alarm = alarm_index(*rig_, SystemAlarm::first_device) + device;
+        const std::string& name = rig_->devices[device].name;
+        std::optional<Seconds>& since = lost_since_[device];
+        if (hardware_.lost(device) && !since) {
+            since = now;
+            supervisor_.raise(alarm, "", now);
+            outputs_.make_safe_on(device);
+            report({EventKind::gap, name, "no readings from here on: the device was lost"});
+        } else if (!hardware_.lost(device) && since) {
+            report(
+                {EventKind::gap, name,
+                 fmt::format("reopened after {:.1f} s without readings", (now - *since).count())});
+            supervisor_.alarms().clear(alarm);
+            since.reset();
+        }
+    }
+}
+
+void Cycle::watch_service(const Health& health) {
+    const auto follow = [&](SystemAlarm which, bool active, std::string_view detail) {
+        const std::size_t alarm = alarm_index(*rig_, which);
+        if (!active) supervisor_.alarms().clear(alarm);
+        if (active && !supervisor_.alarms().statuses()[alarm].active) {
+            supervisor_.raise(alarm, std::string(detail), snapshot_.when.t);
+        }
+    };
+    can_store_ = health.storage_trouble.empty();
+    follow(SystemAlarm::guard, health.guard_lost, "");
+    follow(SystemAlarm::storage, !can_store_, health.storage_trouble);
+}
+
+void Cycle::publish() {
+    const auto copy = [](const auto& from, auto& to) { to.assign(from.begin(), from.end()); };
+    copy(table_.readings().first(rig_->recorded), snapshot_.readings);
+    copy(uncertainty_.of_results(), snapshot_.of_results);
+    copy(supervisor_.alarms().statuses(), snapshot_.alarms);
+    copy(loops_.statuses(), snapshot_.loops);
+    snapshot_.flags = snapshot_.scan > 0 ? calculator_.flags(uncertainty_.totals()) : 0;
+    snapshot_.state = supervisor_.state();
+    snapshot_.first_out = supervisor_.first_out();
+    snapshot_.first_out_message = supervisor_.first_out_message();
+    snapshot_.outputs_reached = std::ranges::none_of(
+        rig_->wiring.outputs,
+        [&](const OutputWiring& output) { return hardware_.lost(output.device); });
+    snapshot_.steadiness = sequencer_.steadiness();
+    snapshot_.sequence = sequencer_.status();
+}
+
+bool Cycle::shut_down() {
+    const bool reached = hardware_.write_safe();
+    supervisor_.disarm();
+    if (sequencer_.running()) sequencer_.pause();
+    return reached;
+}
+
+void Cycle::report(Event event) {
+    event.when = snapshot_.when;
+    journal_->event(std::move(event));
+}
+
+}  // namespace dewline

@@ -1,0 +1,70 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "control/scan/command.hpp"
+#include "control/scan/snapshot.hpp"
+#include "control/signal/live_uncertainty.hpp"
+#include "daq/device/hardware.hpp"
+
+namespace dewline {
+
+/// What the service around the scan has to say of itself.
+struct Health {
+    /// Why the database cannot be written, or empty.
+    std::string_view storage_trouble;
+    bool guard_lost = false;
+};
+
+/// One rig's scan: read, calculate, check the interlocks, judge steadiness, run the loops, write.
+/// It has no clock and no thread, and a scan in which nothing happens allocates nothing.
+class Cycle {
+public:
+    /// Opens the devices and makes their outputs safe. Throws if one cannot be opened.
+    Cycle(const Rig& rig, std::vector<std::unique_ptr<Device>> devices, Journal& journal,
+          Moment start);
+    Cycle(const Cycle&) = delete;
+    Cycle& operator=(const Cycle&) = delete;
+
+    /// `when.t` must increase from call to call.
+    const Snapshot& scan(Moment when, const Health& health = {});
+
+    /// Between scans. A command and its outcome are reported as an event.
+    Refusal apply(const command::Any& command, std::string_view who);
+
+    /// Makes every output safe at once. False if a device could not be reached.
+    bool shut_down();
+
+    void report(Event event);
+    [[nodiscard]] const Snapshot& snapshot() const { return snapshot_; }
+
+private:
+    class Dispatch;
+
+    void note_missed_scans(Seconds dt);
+    void age_typed_channels(Seconds dt);
+    void watch_service(const Health& health);
+    void watch_devices();
+    void publish();
+
+    const Rig* rig_;
+    Journal* journal_;
+    Snapshot snapshot_;
+    Hardware hardware_;
+    SignalTable table_;
+    Calculator calculator_;
+    LiveUncertainty uncertainty_;
+    Outputs outputs_;
+    Loops loops_;
+    Supervisor supervisor_;
+    Sequencer sequencer_;
+    std::vector<std::optional<Seconds>> lost_since_;
+    Seconds last_overrun_{};
+    bool can_store_ = true;
+};
+
+}  // namespace dewline

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "control/sequence/sequencer.hpp"
+
+namespace dewline {
+
+/// All that is known after one scan. Assigning one to another of the same rig allocates nothing.
+struct Snapshot {
+    Moment when;
+    /// Counts from 1. It is 0 before the first scan.
+    std::uint64_t scan = 0;
+    /// Scans that were due and never made.
+    std::uint64_t missed = 0;
+
+    /// The rig's recorded signals.
+    std::vector<Reading> readings;
+    /// What each measured channel's sensor gave, in V, A, ohm or Hz.
+    std::vector<Reading> sensors;
+    std::vector<Uncertainty> of_results;
+    Flags flags = 0;
+
+    RigState state = RigState::safe;
+    std::optional<std::size_t> first_out;
+    std::shared_ptr<const std::string> first_out_message;
+    /// The safe values or the commanded ones have reached every output.
+    bool outputs_reached = true;
+    std::vector<AlarmStatus> alarms;
+    std::vector<LoopStatus> loops;
+    SteadyStatus steadiness;
+    SequenceStatus sequence;
+};
+
+}  // namespace dewline

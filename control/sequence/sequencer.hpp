@@ -1,0 +1,84 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+
+#include "control/safety/supervisor.hpp"
+#include "control/scan/journal.hpp"
+#include "control/sequence/steadiness.hpp"
+
+namespace dewline {
+
+enum class Activity : std::uint8_t { idle, settling, recording, by_hand, paused, held, finished };
+
+inline constexpr Names<Activity, 7> activity_names{
+    {"idle", "settling", "recording", "by_hand", "paused", "held", "finished"}};
+
+struct SequenceStatus {
+    Activity activity = Activity::idle;
+    /// From 0.
+    std::optional<std::size_t> row;
+    Seconds in_row{};
+    /// How much of the recording is done, from 0 to 1.
+    double recorded = 0;
+    /// Rig time, estimated from the rows so far.
+    Seconds remaining{};
+    std::shared_ptr<const Plan> plan;
+};
+
+/// Works through a matrix: sets a row's targets, waits until the rig is steady, records while it
+/// stays so, and moves on. At the end it makes the rig safe.
+class Sequencer {
+public:
+    Sequencer(const Rig& rig, SignalTable& table, Loops& loops, Supervisor& supervisor,
+              Journal& journal, Report report);
+
+    /// While the storage is in trouble the matrix is held. If that lasts for a row's timeout, the
+    /// rig is made safe.
+    void update(Moment when, Seconds dt, bool can_store);
+
+    Refusal load(std::shared_ptr<const Plan> plan);
+    Refusal start();
+    Refusal pause();
+    Refusal skip();
+    Refusal repeat(std::size_t row);
+    Refusal record_by_hand();
+
+    /// Starts the steady window again, as after scans were missed.
+    void disturb();
+
+    [[nodiscard]] bool running() const;
+    [[nodiscard]] const SequenceStatus& status() const { return status_; }
+    [[nodiscard]] const SteadyStatus& steadiness() const { return steadiness_.status(); }
+
+private:
+    void next_row();
+    void end_row(RowState state, const std::string& reason);
+    void mark(std::size_t row, RowState state, const std::string& reason);
+    void suspend(const std::string& why);
+    void hold(Seconds dt);
+    void follow_row(Moment when, Seconds dt);
+    void follow_hand(Moment when);
+    void hand_over(std::optional<std::size_t> row, bool steady);
+    [[nodiscard]] bool recording_on_target() const;
+    void estimate_remaining();
+
+    const Rig* rig_;
+    SignalTable* table_;
+    Loops* loops_;
+    Supervisor* supervisor_;
+    Journal* journal_;
+    Report report_;
+    Steadiness steadiness_;
+    Recording recording_;
+    SequenceStatus status_;
+    Activity after_hand_ = Activity::idle;
+    bool hand_steady_ = false;
+    Seconds held_for_{};
+    std::size_t pending_ = 0;
+    std::size_t rows_timed_ = 0;
+    Seconds time_in_rows_{};
+};
+
+}  // namespace dewline

@@ -1,0 +1,85 @@
+#include "control/signal/analysis.hpp"
+
+#include <algorithm>
+#include <ranges>
+
+namespace dewline {
+
+Analysis::Analysis(const Rig& rig, const std::vector<bool>& given)
+    : rig_(&rig),
+      table_(rig.signals),
+      calculator_(rig, table_),
+      propagation_(
+          [this](std::span<const double> leaves, std::span<double> outputs) {
+              evaluate(leaves);
+              for (std::size_t i = 0; i < outputs.size(); ++i)
+                  outputs[i] = table_[outputs_[i]].value;
+          },
+          trace(given), rig.results.size() + rig.reducer_inputs().size()),
+      values_(leaves_.size()),
+      of_leaves_(leaves_.size()),
+      references_(rig.measured.size()) {}
+
+/// Walks back from the results. Returns the source of each leaf.
+std::vector<std::size_t> Analysis::trace(const std::vector<bool>& given) {
+    outputs_ = rig_->results;
+    std::ranges::copy(rig_->reducer_inputs(), std::back_inserter(outputs_));
+
+    std::vector<bool> needed(rig_->signals.size());
+    std::vector<bool> computed(rig_->signals.size());
+    needed[rig_->results.front()] = true;
+    for (const Step& step : std::views::reverse(rig_->steps)) {
+        const SignalId first = step.gives.front();
+        const bool measured = step.kind == Step::Kind::measured;
+        if (!needed[first] || (measured && step.needs.empty())) continue;
+        // A table's readings are already corrected for their cold junctions and the atmosphere.
+        if (!given.empty() && (given[first] || measured)) continue;
+        for (const SignalId id : step.needs) needed[id] = true;
+        for (const SignalId id : step.gives) computed[id] = !measured;
+        steps_.insert(steps_.begin(), step);
+    }
+
+    std::vector<std::size_t> source_of;
+    for (SignalId id = 0; id < needed.size(); ++id) {
+        if (!needed[id] || computed[id]) continue;
+        leaves_.push_back(id);
+        const std::string& source = rig_->signals[id].source;
+        const auto known = std::ranges::find(sources_, source);
+        source_of.push_back(static_cast<std::size_t>(known - sources_.begin()));
+        if (known == sources_.end()) sources_.push_back(source);
+    }
+    return source_of;
+}
+
+void Analysis::set_leaves(std::span<const double> values, std::span<const double> random) {
+    for (std::size_t i = 0; i < leaves_.size(); ++i) {
+        values_[i] = values[i];
+        const Tolerance tolerance = rig_->signals[leaves_[i]].uncertainty.value_or(Tolerance{});
+        of_leaves_[i] =
+            std::isnan(values[i]) ? Uncertainty{} : Uncertainty{tolerance.at(values[i]), random[i]};
+    }
+}
+
+void Analysis::linearise() {
+    std::ranges::fill(references_, std::nullopt);
+    propagation_.linearise(values_, of_leaves_);
+    evaluate(values_);
+}
+
+void Analysis::evaluate(std::span<const double> leaves) {
+    for (std::size_t i = 0; i < leaves_.size(); ++i) table_.set(leaves_[i], leaves[i]);
+    for (const Step& step : steps_) {
+        calculator_.settle(step);
+        if (step.kind != Step::Kind::measured) continue;
+        // An error in a cold junction or the atmosphere passes into each channel that uses it.
+        const double value = table_[step.gives.front()].value;
+        const double reference = table_[step.needs.front()].value;
+        const double unmoved = references_[step.index].value_or(reference);
+        references_[step.index] = unmoved;
+        if (reference == unmoved) continue;
+        const double gain = rig_->wiring.inputs[step.index].sensor->reference_gain(value, unmoved);
+        table_.set(step.gives.front(), value + gain * (reference - unmoved));
+    }
+}
+
+}  // namespace dewline

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "control/signal/calculator.hpp"
+#include "reduction/uncertainty/propagation.hpp"
+
+namespace dewline {
+
+/// The reduction with its uncertainty, from the sensors themselves through every derived channel
+/// and the reducer. Only the constructor allocates.
+class Analysis {
+public:
+    /// `given` marks derived channels whose values are supplied, as a table's columns are.
+    explicit Analysis(const Rig& rig, const std::vector<bool>& given = {});
+    Analysis(const Analysis&) = delete;
+    Analysis& operator=(const Analysis&) = delete;
+
+    /// The signals that the results rest on. The lists below follow their order.
+    [[nodiscard]] std::span<const SignalId> leaves() const { return leaves_; }
+    /// The derived steps between the leaves and the results, with the reducer's.
+    [[nodiscard]] std::span<const Step> steps() const { return steps_; }
+    [[nodiscard]] const std::vector<std::string>& sources() const { return sources_; }
+
+    /// Sets the leaves' values and their 95 % random uncertainties.
+    void set_leaves(std::span<const double> values, std::span<const double> random);
+
+    /// Reduces the leaves into table(), and finds the sensitivities there.
+    void linearise();
+
+    [[nodiscard]] const SignalTable& table() const { return table_; }
+    [[nodiscard]] Flags flags(std::span<const double> of_results) const {
+        return calculator_.flags(of_results);
+    }
+
+    /// `output` counts the results and then the reducer's inputs.
+    Uncertainty uncertainty(std::size_t output) { return propagation_.combine(output, of_leaves_); }
+    /// Of the last uncertainty(), one for each of sources().
+    [[nodiscard]] std::span<const Uncertainty> shares() const { return propagation_.shares(); }
+
+private:
+    std::vector<std::size_t> trace(const std::vector<bool>& given);
+    void evaluate(std::span<const double> leaves);
+
+    const Rig* rig_;
+    SignalTable table_;
+    Calculator calculator_;
+    std::vector<SignalId> leaves_;
+    std::vector<Step> steps_;
+    std::vector<std::string> sources_;
+    std::vector<SignalId> outputs_;
+    Propagation propagation_;
+    std::vector<double> values_;
+    std::vector<Uncertainty> of_leaves_;
+    /// For each measured channel with a reference, the reference's value before any step.
+    std::vector<std::optional<double>> references_;
+};
+
+}  // namespace dewline

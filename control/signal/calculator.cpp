@@ -1,0 +1,118 @@
+#include "control/signal/calculator.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace dewline {
+namespace {
+
+Reading average(const SignalTable& table, std::span<const SignalId> members) {
+    Reading mean{0, Status::good};
+    double count = 0;
+    for (const SignalId id : members) {
+        if (!usable(table[id].status)) continue;
+        mean.value += (table[id].value - mean.value) / ++count;
+        mean.age = std::max(mean.age, table[id].age);
+        if (table[id].status == Status::manual) mean.status = Status::manual;
+    }
+    return count > 0 ? mean : table[members.front()];
+}
+
+Reading first_usable(const SignalTable& table, std::span<const SignalId> members) {
+    const auto found =
+        std::ranges::find_if(members, [&](SignalId id) { return usable(table[id].status); });
+    return table[found != members.end() ? *found : members.back()];
+}
+
+/// Blending the two meters across a band keeps the difference in their errors from being a step.
+Reading change_over(const SignalTable& table, std::span<const SignalId> members, Interval band) {
+    Reading blend = table.worst_of(members);
+    if (!usable(blend.status)) return first_usable(table, members);
+    const double low = table[members[0]].value;
+    const double high = table[members[1]].value;
+    blend.value = std::lerp(low, high, std::clamp((low - band.low) / band.span(), 0.0, 1.0));
+    return blend;
+}
+
+}  // namespace
+
+Calculator::Calculator(const Rig& rig, SignalTable& table)
+    : rig_(&rig),
+      table_(&table),
+      arguments_(rig.reducer_arguments.size()),
+      results_(rig.results.size()) {
+    for (const DerivedChannel& channel : rig.derived) {
+        formulas_.emplace_back();
+        if (channel.kind == DerivedChannel::Kind::formula)
+            formulas_.back().emplace(channel.formula, rig, table);
+    }
+}
+
+void Calculator::scan(std::span<const Reading> sensors, Seconds dt) {
+    for (const Step& step : rig_->steps) {
+        if (step.kind == Step::Kind::measured) {
+            convert(step.index, sensors[step.index]);
+            continue;
+        }
+        const SignalId id = step.gives.front();
+        const Reading before = (*table_)[id];
+        settle(step);
+        const Seconds lag =
+            step.kind == Step::Kind::derived ? rig_->derived[step.index].lag : Seconds{};
+        if (lag > Seconds{} && usable(before.status)) {
+            Reading lagged = (*table_)[id];
+            lagged.value = std::lerp(before.value, lagged.value, lag_step(dt.count(), lag.count()));
+            table_->set(id, lagged);
+        }
+    }
+}
+
+void Calculator::settle(const Step& step) {
+    if (step.kind == Step::Kind::reducer) reduce();
+    if (step.kind == Step::Kind::derived) table_->set(step.gives.front(), derive(step.index));
+}
+
+void Calculator::convert(std::size_t index, const Reading& sensor) {
+    const MeasuredChannel& channel = rig_->measured[index];
+    const Reading reference = channel.reference ? (*table_)[*channel.reference]
+                                                : Reading{channel.fixed_reference, Status::good};
+    if (!usable(sensor.status) || !usable(reference.status)) {
+        table_->set(channel.signal, usable(sensor.status) ? reference : sensor);
+        return;
+    }
+    table_->set(channel.signal,
+                rig_->wiring.inputs[index].sensor->convert(sensor.value, reference.value));
+}
+
+Reading Calculator::derive(std::size_t index) const {
+    if (const std::optional<Expression>& formula = formulas_[index]) return formula->evaluate();
+    const DerivedChannel& channel = rig_->derived[index];
+    switch (channel.kind) {
+        case DerivedChannel::Kind::average: return average(*table_, channel.formula.uses);
+        case DerivedChannel::Kind::changeover:
+            return change_over(*table_, channel.formula.uses, channel.band);
+        default: return first_usable(*table_, channel.formula.uses);
+    }
+}
+
+void Calculator::reduce() {
+    bool typed_in = false;
+    for (std::size_t i = 0; i < arguments_.size(); ++i) {
+        const Reading& argument = (*table_)[rig_->reducer_arguments[i]];
+        arguments_[i] = argument.value;
+        typed_in = typed_in || argument.status == Status::manual;
+    }
+    rig_->reducer->reduce(arguments_, results_);
+    const Reading worst = table_->worst_of(rig_->reducer_arguments);
+    const Status known = typed_in ? Status::manual : Status::good;
+    for (std::size_t i = 0; i < results_.size(); ++i) {
+        table_->set(rig_->results[i],
+                    std::isfinite(results_[i]) ? Reading{results_[i], known} : worst);
+    }
+}
+
+Flags Calculator::flags(std::span<const double> uncertainties) const {
+    return rig_->reducer->flags(arguments_, results_, uncertainties);
+}
+
+}  // namespace dewline

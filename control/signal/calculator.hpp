@@ -1,0 +1,37 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "control/signal/expression.hpp"
+
+namespace dewline {
+
+/// Works out channels and results in a table of signals. Only the constructor allocates.
+class Calculator {
+public:
+    Calculator(const Rig& rig, SignalTable& table);
+
+    /// A whole scan, from the sensors' signals in the order of Rig::measured.
+    void scan(std::span<const Reading> sensors, Seconds dt);
+
+    /// One derived or reducer step, with any lag settled. A measured step is left as it is.
+    void settle(const Step& step);
+
+    /// The reducer's flags for the table as the last reducer step saw it.
+    [[nodiscard]] Flags flags(std::span<const double> uncertainties) const;
+
+private:
+    void convert(std::size_t index, const Reading& sensor);
+    [[nodiscard]] Reading derive(std::size_t index) const;
+    void reduce();
+
+    const Rig* rig_;
+    SignalTable* table_;
+    std::vector<std::optional<Expression>> formulas_;
+    std::vector<double> arguments_;
+    std::vector<double> results_;
+};
+
+}  // namespace dewline

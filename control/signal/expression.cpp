@@ -1,0 +1,131 @@
+#include "control/signal/expression.hpp"
+
+#include <algorithm>
+#include <mutex>
+#include <numbers>
+
+#include <fmt/core.h>
+#include <muParser.h>
+
+namespace dewline {
+namespace {
+
+constexpr std::size_t longest_formula = 2000;
+
+/// muParser's functions take no user data, so the fluid of the formula in hand goes by this.
+const Fluid*& current_fluid() {
+    thread_local const Fluid* fluid = nullptr;
+    return fluid;
+}
+
+/// muParser sets up shared state while it builds a parser or reads a formula.
+std::mutex& parsing() {
+    static std::mutex mutex;
+    return mutex;
+}
+
+Saturation at(double pressure) {
+    return current_fluid() != nullptr ? current_fluid()->saturation(pressure) : Saturation{};
+}
+
+double bubble_pressure(double temperature) {
+    return current_fluid() != nullptr ? current_fluid()->bubble_pressure(temperature) : unknown;
+}
+
+double saturation_temperature(double pressure, double quality) {
+    if (current_fluid() == nullptr || std::isnan(quality)) return unknown;
+    return current_fluid()->temperature(at(pressure), std::clamp(quality, 0.0, 1.0));
+}
+
+double liquid_enthalpy(double pressure, double temperature) {
+    return current_fluid() != nullptr ? current_fluid()->liquid_enthalpy(pressure, temperature)
+                                      : unknown;
+}
+
+std::unique_ptr<mu::Parser> make_parser(const std::string& text) {
+    auto parser = std::make_unique<mu::Parser>();
+    parser->DefineNameChars("0123456789_.abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ");
+    parser->ClearConst();
+    parser->DefineConst("pi", std::numbers::pi);
+    // Unlike muParser's own, these keep an unknown value unknown.
+    parser->DefineFun(
+        "min", +[](double a, double b) { return std::isnan(b) ? b : std::min(a, b); });
+    parser->DefineFun(
+        "max", +[](double a, double b) { return std::isnan(b) ? b : std::max(a, b); });
+    parser->DefineFun(
+        "clamp", +[](double x, double low, double high) {
+            return low <= high ? std::clamp(x, low, high) : unknown;
+        });
+    parser->DefineFun("bubble_pressure", bubble_pressure, false);
+    parser->DefineFun("saturation_temperature", saturation_temperature, false);
+    parser->DefineFun("liquid_enthalpy", liquid_enthalpy, false);
+    parser->DefineFun("bubble_enthalpy", +[](double P) { return at(P).liquid.enthalpy; }, false);
+    parser->DefineFun("latent_heat", +[](double P) { return at(P).latent_heat(); }, false);
+    parser->DefineFun(
+        "liquid_density", +[](double T) { return at(bubble_pressure(T)).liquid.density; }, false);
+    parser->SetExpr(text);
+    return parser;
+}
+
+bool assigns(std::string text) {
+    for (const char* comparison : {"==", "<=", ">=", "!="})
+        text = replace_all(text, comparison, "");
+    return text.find('=') != std::string::npos;
+}
+
+}  // namespace
+
+Formula parse_formula(const std::string& text, std::span<const Signal> signals) {
+    if (text.size() > longest_formula) {
+        throw InputError(fmt::format("a formula can have {} characters at most", longest_formula));
+    }
+    if (assigns(text)) throw InputError("a formula cannot assign: compare with ==");
+    Formula formula{.text = std::string(trim(replace_all(text, "\n", " ")))};
+    const std::scoped_lock lock(parsing());
+    try {
+        const std::unique_ptr<mu::Parser> parser = make_parser(formula.text);
+        const mu::varmap_type names = parser->GetUsedVar();
+        double placeholder = 1;
+        for (const auto& [name, address] : names) {
+            formula.uses.push_back(index_of(signals, name, "signal"));
+            parser->DefineVar(name, &placeholder);
+        }
+        current_fluid() = nullptr;
+        parser->Eval();
+        if (parser->GetNumResults() != 1) throw InputError("a stray comma: use a decimal point");
+    } catch (const mu::ParserError& error) {
+        throw InputError("formula " + in_quotes(formula.text) + ": " +
+                         error.GetMsg().substr(0, 200));
+    }
+    return formula;
+}
+
+Expression::Expression(const Formula& formula, const Rig& rig, SignalTable& table)
+    : uses_(formula.uses), fluid_(rig.fluid.get()), table_(&table) {
+    const std::scoped_lock lock(parsing());
+    parser_ = make_parser(formula.text);
+    for (const SignalId id : uses_) parser_->DefineVar(rig.signals[id].name, table.address(id));
+    current_fluid() = fluid_;
+    parser_->Eval();  // The first evaluation compiles it.
+}
+
+Expression::Expression(Expression&& other) noexcept = default;
+Expression& Expression::operator=(Expression&& other) noexcept = default;
+Expression::~Expression() = default;
+
+Reading Expression::evaluate() const {
+    Reading reading = table_->worst_of(uses_);
+    if (!usable(reading.status)) return reading;
+    current_fluid() = fluid_;
+    reading.value = parser_->Eval();
+    if (!std::isfinite(reading.value)) reading = {unknown, Status::undefined, reading.age};
+    return reading;
+}
+
+std::optional<Expression> compile(const std::optional<Formula>& formula, const Rig& rig,
+                                  SignalTable& table) {
+    if (!formula) return std::nullopt;
+    return Expression(*formula, rig, table);
+}
+
+}  // namespace dewline

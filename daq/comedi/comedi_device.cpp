@@ -1,0 +1,160 @@
+#include "daq/comedi/comedi_device.hpp"
+
+#include <algorithm>
+#include <cerrno>
+#include <set>
+#include <utility>
+
+#include <fcntl.h>
+#include <fmt/core.h>
+
+#include "daq/comedi/comedi_port.hpp"
+
+namespace dewline {
+namespace {
+
+/// The kernel refuses a wait of 100 µs or more, so longer ones are chained.
+constexpr unsigned longest_wait_us = 99;
+constexpr auto most_waits =
+    static_cast<std::size_t>(longest_settling.count() * 1e6) / longest_wait_us + 1;
+
+Transfer outcome(int result) {
+    if (result >= 0) return Transfer::done;
+    // A card that was detached and attached again has dropped our locks, and another process may
+    // hold them: that shows as EACCES.
+    const int error = comedi_errno();
+    return error == ENODEV || error == EACCES || error == EBADF ? Transfer::lost : Transfer::failed;
+}
+
+class ComediDevice final : public Device {
+public:
+    explicit ComediDevice(ComediSettings settings) : settings_(std::move(settings)) {}
+
+    std::vector<Converter> open(std::span<const Port> ports) override {
+        close();
+        Card card(comedi_open(settings_.path.c_str()), comedi_close);
+        try {
+            if (!card) throw DeviceError(comedi_failure() + advice(comedi_errno()));
+            prepare(card.get(), ports);
+        } catch (const DeviceError& error) {
+            throw DeviceError(fmt::format("{}: {}", settings_.path, error.what()));
+        }
+        card_ = std::move(card);
+        std::vector<Converter> converters;
+        converters.reserve(ports_.size());
+        for (const ComediPort& port : ports_) converters.push_back(port.converter);
+        return converters;
+    }
+
+    void close() override { card_.reset(); }
+
+    Transfer read(std::size_t index, Sample& sample) override {
+        const ComediPort& port = ports_[index];
+        if (port.kind == PortKind::analog_in) return read_analog(port, sample);
+        lsampl_t counts = 0;
+        const int result =
+            port.kind == PortKind::digital_in
+                ? comedi_dio_read(card_.get(), port.subdevice, port.channel, &counts)
+                : comedi_data_read(card_.get(), port.subdevice, port.channel, 0, 0, &counts);
+        sample = {.counts = static_cast<double>(counts)};
+        return outcome(result);
+    }
+
+    Transfer write(std::size_t index, std::uint32_t counts) override {
+        const ComediPort& port = ports_[index];
+        return outcome(port.kind == PortKind::digital_out
+                           ? comedi_dio_write(card_.get(), port.subdevice, port.channel, counts)
+                           : comedi_data_write(card_.get(), port.subdevice, port.channel,
+                                               port.range, port.reference, counts));
+    }
+
+private:
+    using Card = std::unique_ptr<comedi_t, int (*)(comedi_t*)>;
+
+    static std::string advice(int error) {
+        if (error == EACCES) return " (on Debian, join the group iocard)";
+        if (error == ENODEV) return " (no driver is attached: see comedi_config)";
+        return "";
+    }
+
+    void prepare(comedi_t* card, std::span<const Port> ports) {
+        // A child that inherited the handle would keep the locks alive after our death.
+        fcntl(comedi_fileno(card), F_SETFD, FD_CLOEXEC);
+        ports_.clear();
+        std::set<unsigned> locked;
+        for (const Port& port : ports) {
+            ComediPort resolved = resolve_port(card, port);
+            const auto same_output = [&](const ComediPort& other) {
+                return other.subdevice == resolved.subdevice && other.channel == resolved.channel &&
+                       (other.kind == PortKind::analog_out || other.kind == PortKind::digital_out);
+            };
+            if (std::ranges::any_of(ports_, same_output)) {
+                throw InputError(port.origin,
+                                 in_quotes(port.name) + ": another output has this line");
+            }
+            if (locked.insert(resolved.subdevice).second &&
+                comedi_lock(card, resolved.subdevice) < 0) {
+                throw DeviceError(comedi_errno() == EBUSY ? "in use by another program"
+                                                          : comedi_failure());
+            }
+            if (resolved.soft_calibrated && settings_.calibration != "none") {
+                if (!calibration_) calibration_.emplace(card, settings_.calibration);
+                calibration_->apply(card, port, resolved);
+            }
+            if (port.terminal) start_ni_counter(card, port, resolved);
+            ports_.push_back(resolved);
+        }
+        set_directions(card, ports, ports_);
+    }
+
+    /// One instruction list: switch the multiplexer, wait, convert. The switch is a conversion
+    /// that is thrown away, since not every driver acts on an empty read.
+    Transfer read_analog(const ComediPort& port, Sample& sample) {
+        const unsigned address = CR_PACK(port.channel, port.range, port.reference);
+        unsigned count = 0;
+        const auto add = [&](unsigned kind, lsampl_t* data, unsigned length) {
+            instructions_.at(count++) = {.insn = kind,
+                                         .n = length,
+                                         .data = data,
+                                         .subdev = port.subdevice,
+                                         .chanspec = address};
+        };
+        if (port.settle_us > 0) add(INSN_READ, conversions_.data(), 1);
+        for (unsigned left = port.settle_us, i = 0; left > 0; ++i) {
+            const unsigned wait = std::min(left, longest_wait_us);
+            waits_ns_.at(i) = 1000 * wait;
+            add(INSN_WAIT, &waits_ns_.at(i), 1);
+            left -= wait;
+        }
+        add(INSN_READ, conversions_.data(), port.samples);
+        comedi_insnlist list{count, instructions_.data()};
+        const int result = comedi_do_insnlist(card_.get(), &list);
+        if (result < 0) return outcome(result);
+        if (std::cmp_less(result, count)) return Transfer::failed;
+
+        sample = {};
+        for (const lsampl_t counts : std::span(conversions_).first(port.samples)) {
+            sample.counts += counts;
+            sample.clipped = sample.clipped || counts == 0 || counts >= port.converter.max_counts;
+        }
+        sample.counts /= port.samples;
+        return Transfer::done;
+    }
+
+    ComediSettings settings_;
+    Card card_{nullptr, comedi_close};
+    /// Kept across a loss, so that reopening does not touch the disk.
+    std::optional<SoftCalibration> calibration_;
+    std::vector<ComediPort> ports_;
+    std::array<comedi_insn, most_waits + 2> instructions_{};
+    std::array<lsampl_t, most_waits> waits_ns_{};
+    std::array<lsampl_t, most_samples> conversions_{};
+};
+
+}  // namespace
+
+std::unique_ptr<Device> make_comedi_device(ComediSettings settings) {
+    return std::make_unique<ComediDevice>(std::move(settings));
+}
+
+}  // namespace dewline

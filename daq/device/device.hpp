@@ -1,0 +1,107 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <span>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+#include "daq/reading.hpp"
+
+namespace dewline {
+
+enum class PortKind : std::uint8_t { analog_in, analog_out, digital_in, digital_out, counter };
+enum class Reference : std::uint8_t { ground, common, differential, other };
+
+inline constexpr Names<Reference, 4> reference_names{{"ground", "common", "differential", "other"}};
+
+/// One terminal of a device, and how it is to be used.
+struct Port {
+    /// Of the channel or output, and where the rig file has it.
+    std::string name;
+    Origin origin;
+
+    PortKind kind = PortKind::analog_in;
+    /// By default, the first of the right kind.
+    std::optional<unsigned> subdevice;
+    unsigned channel = 0;
+
+    /// The span that an analog port needs: in amperes if `current`, else in volts.
+    Interval range;
+    bool current = false;
+    /// Picks a range that the driver cannot describe. `range` then says what it spans.
+    std::optional<unsigned> range_index;
+    Reference reference = Reference::ground;
+    /// The wait between switching the multiplexer and converting.
+    Seconds settle{};
+    /// Conversions averaged for one reading.
+    unsigned samples = 1;
+
+    /// What a digital output carries when it is safe.
+    unsigned idle_level = 0;
+
+    bool counts_down = false;
+    /// The PFI terminal that feeds a National Instruments counter.
+    std::optional<unsigned> terminal;
+};
+
+/// A cubic about an origin, as Comedi's calibrations have it.
+struct Cubic {
+    std::array<double, 4> coefficients{0, 1, 0, 0};
+    double origin = 0;
+
+    double operator()(double x) const { return polynomial(coefficients, x - origin); }
+};
+
+/// Between a port's counts and its signal.
+struct Converter {
+    std::uint32_t max_counts = 1;
+    Cubic to_signal;
+    Cubic to_counts;
+
+    /// A straight line from count 0 at `range.low` to `max_counts` at `range.high`.
+    static Converter nominal(Interval range, std::uint32_t max_counts);
+
+    /// The nearest count that exists. `signal` must be finite.
+    [[nodiscard]] std::uint32_t counts_for(double signal) const;
+};
+
+struct Sample {
+    /// The mean, where the port takes several conversions.
+    double counts = 0;
+    /// An analog conversion was at an end of its range.
+    bool clipped = false;
+};
+
+enum class Transfer : std::uint8_t {
+    done,
+    failed,  ///< The next try may work.
+    lost,    ///< The device has to be opened again.
+};
+
+class DeviceError : public std::runtime_error {
+public:
+    using std::runtime_error::runtime_error;
+};
+
+/// A card, real or simulated. One thread owns it.
+class Device {
+public:
+    virtual ~Device() = default;
+
+    /// Opens the device for this process alone, and returns each port's converter.
+    /// Throws DeviceError, or InputError for a port that the device does not have.
+    virtual std::vector<Converter> open(std::span<const Port> ports) = 0;
+    virtual void close() = 0;
+
+    /// Comes before the reads of each scan.
+    virtual void begin_scan(Seconds /*now*/) {}
+
+    /// `port` is a position in the list given to open().
+    virtual Transfer read(std::size_t port, Sample& sample) = 0;
+    virtual Transfer write(std::size_t port, std::uint32_t counts) = 0;
+};
+
+}  // namespace dewline

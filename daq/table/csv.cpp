@@ -1,0 +1,67 @@
+#include "daq/table/csv.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include <fmt/core.h>
+
+#include "reduction/text/error.hpp"
+#include "reduction/text/text.hpp"
+
+namespace dewline {
+
+CsvReader::CsvReader(std::string_view text, char separator, std::string file)
+    : rest_(text), separator_(separator), file_(std::move(file)) {}
+
+std::optional<CsvRecord> CsvReader::next() {
+    while (!rest_.empty()) {
+        CsvRecord record{.line = line_};
+        if (rest_.starts_with('#') &&
+            !rest_.substr(1).starts_with(separator_ == ' ' ? '\n' : separator_)) {
+            rest_.remove_prefix(std::min(rest_.find('\n'), rest_.size()));
+        }
+        for (bool more = true; more;) {
+            if (record.cells.size() == most_columns) {
+                throw InputError({file_, line_}, fmt::format("more than {} columns", most_columns));
+            }
+            record.cells.push_back(take_cell());
+            more = rest_.starts_with(separator_);
+            if (!rest_.empty()) rest_.remove_prefix(1);
+        }
+        ++line_;
+        while (!record.cells.empty() && record.cells.back().empty()) record.cells.pop_back();
+        if (!record.cells.empty()) return record;
+    }
+    return std::nullopt;
+}
+
+void CsvReader::skip_blanks() {
+    rest_.remove_prefix(std::min(rest_.find_first_not_of(' '), rest_.size()));
+}
+
+std::string CsvReader::take_cell() {
+    skip_blanks();
+    std::string cell = rest_.starts_with('"') ? take_quoted() : "";
+    const auto* end =
+        std::ranges::find_if(rest_, [&](char c) { return c == separator_ || c == '\n'; });
+    cell.append(rest_.begin(), end);
+    rest_ = {end, rest_.end()};
+    cell = replace_all(replace_all(std::move(cell), "\u00a0", " "), "\u202f", " ");
+    return std::string(trim(replace_all(std::move(cell), "\u200b", "")));
+}
+
+std::string CsvReader::take_quoted() {
+    std::string cell;
+    while (rest_.starts_with('"')) {
+        const std::size_t close = rest_.find('"', 1);
+        if (close == std::string_view::npos)
+            throw InputError({file_, line_}, "a quote is never closed");
+        cell += rest_.substr(1, close - 1);
+        rest_.remove_prefix(close + 1);
+        if (rest_.starts_with('"')) cell += '"';
+    }
+    line_ += static_cast<std::size_t>(std::ranges::count(cell, '\n'));
+    return cell;
+}
+
+}  // namespace dewline

@@ -1,0 +1,189 @@
+#include "db/query/database.hpp"
+
+#include <algorithm>
+#include <ranges>
+#include <utility>
+
+#include "db/sql.hpp"
+
+namespace dewline {
+namespace {
+
+using Targets = std::map<std::string, double>;
+
+std::optional<std::int64_t> whole_or_null(const SQLite::Column& column) {
+    return column.isNull() ? std::nullopt : std::optional(column.getInt64());
+}
+
+Targets parse_targets(const SQLite::Database& database, const std::string& json) {
+    Targets targets;
+    for (auto each = sql::query(database, "SELECT key, value FROM json_each(?)", json);
+         each.executeStep();) {
+        targets[each.getColumn(0)] = each.getColumn(1).getDouble();
+    }
+    return targets;
+}
+
+/// Loose enough for a matrix that was saved again with six digits, or in other units.
+bool same_targets(const Targets& a, const Targets& b) {
+    return std::ranges::equal(a, b, [](const auto& x, const auto& y) {
+        return x.first == y.first && std::abs(x.second - y.second) <= 1e-5 * std::abs(x.second);
+    });
+}
+
+void read_values(const SQLite::Database& database, StoredPoint& stored) {
+    auto values = sql::query(database,
+                             "SELECT name, is_result, value, systematic, random, truth FROM "
+                             "point_values WHERE point = ? ORDER BY position",
+                             stored.id);
+    while (values.executeStep()) {
+        const PointValue value{
+            values.getColumn(0),
+            sql::number(values.getColumn(2)),
+            {sql::number(values.getColumn(3)), sql::number(values.getColumn(4))}};
+        (values.getColumn(1).getInt() != 0 ? stored.point.results : stored.point.readings)
+            .push_back(value);
+        if (!values.getColumn(5).isNull())
+            stored.truth[value.name] = values.getColumn(5).getDouble();
+    }
+    auto shares =
+        sql::query(database, R"(SELECT result, source, systematic, random FROM point_shares
+        WHERE point = ? ORDER BY systematic * systematic + random * random DESC, source)",
+                   stored.id);
+    while (shares.executeStep()) {
+        const auto result = std::ranges::find(stored.point.results, shares.getColumn(0).getString(),
+                                              &PointValue::name);
+        if (result == stored.point.results.end()) continue;
+        result->shares.push_back(
+            {shares.getColumn(1),
+             {sql::number(shares.getColumn(2)), sql::number(shares.getColumn(3))}});
+    }
+    auto observed = sql::query(
+        database, "SELECT name, value FROM point_observations WHERE point = ?", stored.id);
+    while (observed.executeStep())
+        stored.observations[observed.getColumn(0)] = observed.getColumn(1).getString();
+}
+
+}  // namespace
+
+std::vector<StoredRun> read_runs(const SQLite::Database& database) {
+    std::vector<StoredRun> runs;
+    auto row = sql::query(database,
+                          "SELECT id, rig, fluid, simulated, seed, version, t_start, started_utc, "
+                          "ended_utc FROM runs ORDER BY id");
+    while (row.executeStep()) {
+        runs.push_back({row.getColumn(0).getInt64(), row.getColumn(1), row.getColumn(2),
+                        row.getColumn(3).getInt() != 0, row.getColumn(4), row.getColumn(5),
+                        row.getColumn(6).getDouble(), row.getColumn(7).getDouble(),
+                        sql::number(row.getColumn(8))});
+    }
+    return runs;
+}
+
+double read_end_time(const SQLite::Database& database) {
+    auto end = sql::query(database, R"(SELECT max(
+        coalesce((SELECT last_us / 1e6 FROM scan_blocks ORDER BY first_us DESC LIMIT 1), 0),
+        coalesce((SELECT max(t) FROM events), 0)))");
+    end.executeStep();
+    return end.getColumn(0).getDouble();
+}
+
+Database::Database(const std::filesystem::path& path)
+    : path_(path), database_(open_database(path, Access::read)) {
+    database_->exec("BEGIN; SELECT count(*) FROM runs");
+}
+
+Database::~Database() = default;
+
+std::vector<SourceFile> Database::rig_files(std::int64_t run) const {
+    std::vector<SourceFile> files;
+    auto row = sql::query(*database_,
+                          "SELECT path, text FROM rig_files WHERE run = ? ORDER BY position", run);
+    while (row.executeStep()) files.push_back({row.getColumn(0), row.getColumn(1)});
+    return files;
+}
+
+std::vector<StoredSignal> Database::signals() const {
+    std::vector<StoredSignal> signals;
+    auto row = sql::query(*database_,
+                          "SELECT name, label, unit, difference, role, max(run) FROM signals GROUP "
+                          "BY name ORDER BY position");
+    while (row.executeStep()) {
+        const Unit unit = parse_unit(row.getColumn(2).getString());
+        signals.push_back({row.getColumn(0), row.getColumn(1),
+                           row.getColumn(3).getInt() != 0 ? unit.as_difference() : unit,
+                           row.getColumn(4)});
+    }
+    return signals;
+}
+
+std::vector<StoredPoint> Database::points() const {
+    std::vector<StoredPoint> points;
+    auto row = sql::query(*database_,
+                          "SELECT id, run, matrix, row, t_start, t_end, utc, flags, note, rejected "
+                          "FROM point_records ORDER BY id");
+    while (row.executeStep()) {
+        StoredPoint point{.id = row.getColumn(0).getInt64(),
+                          .run = row.getColumn(1).getInt64(),
+                          .matrix = whole_or_null(row.getColumn(2)),
+                          .row = whole_or_null(row.getColumn(3)),
+                          .t_start = row.getColumn(4).getDouble(),
+                          .t_end = row.getColumn(5).getDouble(),
+                          .utc = row.getColumn(6).getDouble(),
+                          .point = {.flags = split(row.getColumn(7).getString(), ' ')},
+                          .note = row.getColumn(8)};
+        if (!row.getColumn(9).isNull()) point.rejected = row.getColumn(9).getString();
+        read_values(*database_, point);
+        points.push_back(std::move(point));
+    }
+    return points;
+}
+
+std::vector<StoredEvent> Database::events(std::int64_t after, std::int64_t most) const {
+    std::vector<StoredEvent> events;
+    auto row = sql::query(*database_, R"(SELECT * FROM
+        (SELECT id, run, t, utc, kind, source, message, severity FROM events WHERE id > ? ORDER BY id DESC LIMIT ?)
+        ORDER BY t, kind <> 'point', id)",
+                          after, most);
+    while (row.executeStep()) {
+        events.push_back({row.getColumn(0).getInt64(), row.getColumn(1).getInt64(),
+                          row.getColumn(2).getDouble(), row.getColumn(3).getDouble(),
+                          row.getColumn(4), row.getColumn(5), row.getColumn(6), row.getColumn(7)});
+    }
+    return events;
+}
+
+std::vector<StoredRow> Database::latest_matrix() const {
+    std::vector<StoredRow> rows;
+    auto row = sql::query(*database_,
+                          "SELECT targets, state, reason FROM matrix_rows WHERE matrix = (SELECT "
+                          "max(id) FROM matrices) ORDER BY row");
+    while (row.executeStep()) {
+        rows.push_back(
+            {parse_targets(*database_, row.getColumn(0)),
+             {row_state_names.parse(row.getColumn(1).getString(), "row state"), row.getColumn(2)}});
+    }
+    return rows;
+}
+
+Plan Database::resume(const Rig& rig, Matrix matrix) const {
+    std::vector<Targets> finished;
+    // A row that was repeated has several points, and still counts once.
+    auto row = sql::query(
+        *database_, R"(SELECT targets FROM point_records p JOIN matrix_rows USING (matrix, row)
+        WHERE rejected IS NULL GROUP BY p.matrix, p.row)");
+    while (row.executeStep()) finished.push_back(parse_targets(*database_, row.getColumn(0)));
+
+    Plan plan = Plan::of(std::move(matrix));
+    for (std::size_t index = 0; index < plan.rows.size(); ++index) {
+        const Targets targets = plan.matrix->targets(rig, index);
+        const auto match = std::ranges::find_if(
+            finished, [&](const Targets& done) { return same_targets(done, targets); });
+        if (match == finished.end()) continue;
+        plan.rows[index] = {RowState::recorded, ""};
+        finished.erase(match);
+    }
+    return plan;
+}
+
+}  // namespace dewline

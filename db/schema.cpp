@@ -1,0 +1,212 @@
+#include "db/schema.hpp"
+
+#include <SQLiteCpp/SQLiteCpp.h>
+#include <fmt/core.h>
+#include <sqlite3.h>
+
+namespace dewline {
+namespace {
+
+constexpr int application_id = 0x4465774C;  // "DewL"
+
+// Comments inside a CREATE statement are kept, and shown by sqlite3's .schema.
+constexpr const char* format_1 = R"sql(
+CREATE TABLE runs (  -- one row for each start of the service
+  id INTEGER PRIMARY KEY,
+  rig TEXT NOT NULL,
+  fluid TEXT NOT NULL,
+  simulated INTEGER NOT NULL,
+  seed TEXT,
+  version TEXT NOT NULL,
+  t_start REAL NOT NULL,  -- rig time in s, which goes on from run to run
+  started_utc REAL NOT NULL,  -- s since 1970
+  ended_utc REAL  -- NULL while it runs, and after a crash
+);
+CREATE TABLE rig_files (  -- the rig file as used, then the files that it includes
+  run INTEGER NOT NULL REFERENCES runs,
+  position INTEGER NOT NULL,
+  path TEXT NOT NULL,
+  text TEXT NOT NULL,
+  PRIMARY KEY (run, position)
+);
+CREATE TABLE signals (  -- the columns of a run's scan blocks
+  run INTEGER NOT NULL REFERENCES runs,
+  position INTEGER NOT NULL,
+  name TEXT NOT NULL,
+  label TEXT NOT NULL,
+  unit TEXT NOT NULL,  -- for display: stored values are SI
+  difference INTEGER NOT NULL,
+  role TEXT NOT NULL,
+  reducer_input INTEGER,  -- its place among the reducer's inputs
+  PRIMARY KEY (run, position)
+);
+CREATE TABLE scan_blocks (
+  first_us INTEGER PRIMARY KEY,  -- rig time in microseconds
+  last_us INTEGER NOT NULL,
+  run INTEGER NOT NULL REFERENCES runs,
+  first_utc REAL NOT NULL,
+  scans INTEGER NOT NULL,
+  encoding INTEGER NOT NULL,
+  extremes BLOB NOT NULL,
+  data BLOB NOT NULL
+);
+CREATE TABLE events (
+  id INTEGER PRIMARY KEY,
+  run INTEGER NOT NULL REFERENCES runs,
+  serial INTEGER,  -- so that a commit that is tried again adds nothing twice
+  t REAL NOT NULL,
+  utc REAL NOT NULL,
+  kind TEXT NOT NULL,
+  source TEXT NOT NULL,
+  message TEXT NOT NULL,
+  severity TEXT,
+  UNIQUE (run, serial)
+);
+CREATE TABLE matrices (
+  id INTEGER PRIMARY KEY,
+  run INTEGER NOT NULL REFERENCES runs,
+  source TEXT NOT NULL
+);
+CREATE TABLE matrix_rows (
+  matrix INTEGER NOT NULL REFERENCES matrices,
+  row INTEGER NOT NULL,  -- from 1
+  targets TEXT NOT NULL,  -- JSON, in SI
+  state TEXT NOT NULL,
+  reason TEXT NOT NULL,
+  PRIMARY KEY (matrix, row)
+);
+CREATE TABLE point_records (
+  id INTEGER PRIMARY KEY,
+  run INTEGER NOT NULL REFERENCES runs,
+  matrix INTEGER REFERENCES matrices,
+  row INTEGER,  -- NULL for a point taken by hand
+  t_start REAL NOT NULL,
+  t_end REAL NOT NULL,
+  utc REAL NOT NULL,
+  flags TEXT NOT NULL,  -- separated by spaces
+  note TEXT NOT NULL DEFAULT '',
+  rejected TEXT  -- the reason
+);
+CREATE TABLE point_values (  -- SI, with 95 % uncertainties
+  point INTEGER NOT NULL REFERENCES point_records,
+  name TEXT NOT NULL,
+  position INTEGER NOT NULL,
+  is_result INTEGER NOT NULL,
+  value REAL,
+  uncertainty REAL,
+  systematic REAL,
+  random REAL,
+  truth REAL,  -- the simulated plant's own value
+  PRIMARY KEY (point, name)
+) WITHOUT ROWID;
+CREATE TABLE point_shares (  -- the squares of a result's shares add up to its uncertainty's
+  point INTEGER NOT NULL REFERENCES point_records,
+  result TEXT NOT NULL,
+  source TEXT NOT NULL,
+  systematic REAL,
+  random REAL,
+  PRIMARY KEY (point, result, source)
+) WITHOUT ROWID;
+CREATE TABLE point_observations (
+  point INTEGER NOT NULL REFERENCES point_records,
+  name TEXT NOT NULL,
+  value TEXT NOT NULL,
+  PRIMARY KEY (point, name)
+) WITHOUT ROWID;
+)sql";
+
+/// Entry n takes a database from format n to n + 1. An entry never changes once released.
+constexpr std::array<const char*, database_format> migrations{format_1};
+
+int pragma(SQLite::Database& database, const std::string& name) {
+    return database.execAndGet("PRAGMA " + name).getInt();
+}
+
+int checked_format(SQLite::Database& database, const Origin& origin, Access access) {
+    const int format = pragma(database, "user_version");
+    const bool blank = database.execAndGet("SELECT count(*) FROM sqlite_schema").getInt() == 0;
+    if (blank && access == Access::record) return 0;
+    if (pragma(database, "application_id") != application_id || format < 1) {
+        throw InputError(origin, "not a Dewline database");
+    }
+    if (format > database_format) {
+        throw InputError(
+            origin, fmt::format("database format {} needs a newer Dewline: this one reads up to {}",
+                                format, database_format));
+    }
+    return format;
+}
+
+void migrate(SQLite::Database& database, int from) {
+    SQLite::Transaction transaction(database, SQLite::TransactionBehavior::IMMEDIATE);
+    for (const char* step : std::span(migrations).subspan(static_cast<std::size_t>(from)))
+        database.exec(step);
+    database.exec(fmt::format("PRAGMA application_id = {}; PRAGMA user_version = {}",
+                              application_id, database_format));
+    rebuild_points_view(database);
+    transaction.commit();
+}
+
+std::string sql_quoted(const std::string& text, const std::string& quote) {
+    return quote + replace_all(text, quote, quote + quote) + quote;
+}
+
+}  // namespace
+
+std::unique_ptr<SQLite::Database> open_database(const std::filesystem::path& path, Access access,
+                                                const std::string& vfs) {
+    const Origin origin{path.string()};
+    if (access != Access::record && !std::filesystem::is_regular_file(path)) {
+        throw InputError(origin, "there is no such database");
+    }
+    try {
+        // Readers too open for writing where they may, since recovery after a crash needs it.
+        // The path is absolute so that SQLite takes no name for a URI or for ":memory:".
+        const int flags =
+            SQLite::OPEN_READWRITE | (access == Access::record ? SQLite::OPEN_CREATE : 0);
+        auto database = std::make_unique<SQLite::Database>(std::filesystem::absolute(path).string(),
+                                                           flags, 5000, vfs);
+        database->exec("PRAGMA trusted_schema = OFF; PRAGMA synchronous = FULL");
+        const int format = checked_format(*database, origin, access);
+        if (access == Access::record)
+            database->exec("PRAGMA journal_mode = WAL; PRAGMA journal_size_limit = 16777216");
+        if (format < database_format) migrate(*database, format);
+        if (access == Access::read) database->exec("PRAGMA query_only = ON");
+        return database;
+    } catch (const SQLite::Exception& error) {
+        const int code = error.getErrorCode();
+        if (code == SQLITE_NOTADB) throw InputError(origin, "not a Dewline database");
+        if (code == SQLITE_CANTOPEN || code == SQLITE_CORRUPT)
+            throw InputError(origin, error.what());
+        throw std::runtime_error(fmt::format("{}: {}", origin.file, error.what()));
+    }
+}
+
+void rebuild_points_view(SQLite::Database& database) {
+    std::string columns;
+    const auto add = [&](const std::string& title, const char* field, const char* table,
+                         const std::string& name) {
+        columns += fmt::format(",\n  (SELECT {} FROM {} WHERE point = p.id AND name = {}) AS {}",
+                               field, table, sql_quoted(name, "'"), sql_quoted(title, "\""));
+    };
+    SQLite::Statement names(database, R"(
+        SELECT name, role = 'result' FROM signals WHERE role = 'result' OR reducer_input IS NOT NULL
+        GROUP BY name ORDER BY 2 DESC, min(coalesce(reducer_input, position)))");
+    while (names.executeStep()) {
+        const std::string name = names.getColumn(0);
+        add(name, "value", "point_values", name);
+        if (names.getColumn(1).getInt() != 0) add("U_" + name, "uncertainty", "point_values", name);
+    }
+    SQLite::Statement observed(database,
+                               "SELECT DISTINCT name FROM point_observations ORDER BY name");
+    while (observed.executeStep())
+        add(observed.getColumn(0), "value", "point_observations", observed.getColumn(0));
+    database.exec(fmt::format(R"(DROP VIEW IF EXISTS points;
+CREATE VIEW points AS SELECT p.id AS point, p.row, p.t_start, p.t_end,
+  strftime('%Y-%m-%dT%H:%M:%SZ', p.utc, 'unixepoch') AS utc{},
+  p.flags, p.note, r.simulated, p.run, p.matrix
+FROM point_records p JOIN runs r ON r.id = p.run WHERE p.rejected IS NULL ORDER BY p.id)",
+                              columns));
+}
+
+}  // namespace dewline

@@ -1,0 +1,37 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <memory>
+#include <string>
+
+#include "daq/reading.hpp"
+
+namespace SQLite {
+class Database;
+}
+
+namespace dewline {
+
+inline constexpr int database_format = 1;
+
+enum class Access : std::uint8_t { read, amend, record };
+
+/// Only Access::record creates a database. Throws InputError for a file that is missing, is not
+/// Dewline's or is of a later format, and leaves such a file as it was.
+std::unique_ptr<SQLite::Database> open_database(const std::filesystem::path& path, Access access,
+                                                const std::string& vfs = "");
+
+/// Rebuilds the view `points`, which has a column for everything that any run has recorded.
+void rebuild_points_view(SQLite::Database& database);
+
+/// Scans are keyed by whole microseconds of rig time.
+inline std::int64_t to_microseconds(Seconds t) {
+    return std::llround(t.count() * 1e6);
+}
+
+inline double from_microseconds(std::int64_t microseconds) {
+    return static_cast<double>(microseconds) / 1e6;
+}
+
+}  // namespace dewline

@@ -1,0 +1,93 @@
+#pragma once
+
+#include <atomic>
+#include <chrono>
+#include <functional>
+#include <memory>
+#include <mutex>
+#include <string_view>
+#include <thread>
+#include <variant>
+
+#include "control/scan/journal.hpp"
+#include "control/scan/snapshot.hpp"
+#include "db/store/ring.hpp"
+#include "db/store/writer.hpp"
+
+namespace dewline {
+
+/// What has reached the disk. A point or a finished row is reported to anyone only from here.
+struct Stored {
+    std::size_t points = 0;
+    std::shared_ptr<const Plan> plan;
+    /// Goes up with every commit that holds more than scans.
+    std::uint64_t revision = 0;
+};
+
+/// The storage thread. The scan thread hands it things through wait-free queues of fixed size;
+/// what does not fit is lost, and recorded as a gap. Points have a queue to themselves.
+class Recorder final : public Journal {
+public:
+    using Listener = std::function<void(const StoredPoint&)>;
+
+    /// `on_point` runs on the storage thread, once the point is on the disk.
+    Recorder(const Rig& rig, StorageSettings settings, Listener on_point = {});
+    ~Recorder() override;
+    Recorder(const Recorder&) = delete;
+    Recorder& operator=(const Recorder&) = delete;
+
+    [[nodiscard]] Moment start() const { return writer_.start(); }
+
+    /// Nothing is written before this, so a start that fails leaves no trace.
+    void begin();
+
+    /// Once the scans have stopped: writes what is left, trying for as long as `patience`.
+    /// Returns the points that could not be stored, and sets trouble() if anything could not.
+    std::vector<StoredPoint> finish(const Snapshot& last, Seconds patience);
+
+    // For the scan thread.
+    void scan(const Snapshot& snapshot);
+    void event(Event event) override;
+    void plan(std::shared_ptr<const Plan> plan) override;
+    void capture(std::shared_ptr<Capture> capture) override;
+    /// Why the database cannot be written, or empty.
+    [[nodiscard]] std::string_view trouble() const;
+    /// A queue is over half full. A simulation that outruns the disk waits while this holds.
+    [[nodiscard]] bool congested() const;
+
+    // For other threads.
+    [[nodiscard]] Stored stored() const;
+    /// The next point to be recorded gets this note and these observations.
+    void annotate_next(const Annotation& annotation);
+
+private:
+    using Clock = std::chrono::steady_clock;
+    using Progress = std::variant<std::shared_ptr<const Plan>, std::shared_ptr<Capture>>;
+
+    void work(const std::stop_token& stop);
+    bool gather();
+    void take(const Capture& capture);
+    bool commit();
+
+    const Rig* rig_;
+    Writer writer_;
+    Listener on_point_;
+    Ring<Frame> frames_;
+    Ring<Event> events_;
+    Ring<Progress> progress_;
+    std::atomic<std::size_t> events_lost_ = 0;
+    /// Points at a string literal.
+    std::atomic<const char*> failure_ = "";
+    /// When the commit in hand began, or zero.
+    std::atomic<Clock::time_point> committing_since_{};
+    std::shared_ptr<const Plan> latest_plan_;
+    Moment latest_;
+
+    mutable std::mutex mutex_;
+    Stored stored_;
+    Annotation for_next_point_;
+
+    std::jthread thread_;
+};
+
+}  // namespace dewline

@@ -1,0 +1,213 @@
+#include "db/store/writer.hpp"
+
+#include <cerrno>
+#include <system_error>
+#include <utility>
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <sys/file.h>
+
+#include "db/query/database.hpp"
+#include "db/sql.hpp"
+#include "db/store/rows.hpp"
+
+namespace dewline {
+namespace {
+
+constexpr std::size_t most_waiting_events = 20'000;
+
+/// flock is apart from SQLite's own locks, follows the file under any name, and ends with the
+/// process.
+FileDescriptor lock_file(const std::filesystem::path& path) {
+    FileDescriptor file(open(path.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0644));
+    if (file.get() < 0) {
+        throw InputError({path.string()},
+                         "cannot open it for writing: " + std::generic_category().message(errno));
+    }
+    if (flock(file.get(), LOCK_EX | LOCK_NB) != 0) {
+        throw std::runtime_error(path.string() + ": in use by another Dewline service");
+    }
+    return file;
+}
+
+std::int64_t next_id(const SQLite::Database& database, const std::string& table) {
+    SQLite::Statement last(database, "SELECT coalesce(max(id), 0) + 1 FROM " + table);
+    last.executeStep();
+    return last.getColumn(0).getInt64();
+}
+
+}  // namespace
+
+Writer::Writer(const Rig& rig, StorageSettings settings)
+    : rig_(&rig),
+      settings_(std::move(settings)),
+      lock_(lock_file(settings_.path)),
+      database_(open_database(settings_.path, Access::record, settings_.vfs)),
+      start_{Seconds{}, utc_now()},
+      run_(next_id(*database_, "runs")),
+      next_point_(next_id(*database_, "point_records")),
+      next_matrix_(next_id(*database_, "matrices")),
+      frames_(ScanBlock::most_scans) {
+    continue_from_last_run();
+    last_us_ = to_microseconds(start_.t);
+    database_->setBusyTimeout(500);
+}
+
+Writer::~Writer() {
+    // Without its write-ahead log the database is one file, which opens from read-only media.
+    // This does not work while a reader has it open, and then the log is simply kept.
+    database_->setBusyTimeout(0);
+    database_->tryExec("PRAGMA journal_mode = DELETE");
+}
+
+void Writer::continue_from_last_run() {
+    const std::vector<StoredRun> runs = read_runs(*database_);
+    if (runs.empty()) return;
+    const StoredRun& last = runs.back();
+    const auto describe = [](const std::string& rig, const std::string& fluid, bool simulated) {
+        return fmt::format("the {} rig {} with {}", simulated ? "simulated" : "real",
+                           in_quotes(rig), fluid);
+    };
+    if (last.rig != rig_->name || last.fluid != rig_->fluid->name() ||
+        last.simulated != rig_->simulated()) {
+        throw InputError({settings_.path.string()},
+                         fmt::format("it holds {}: give {} a database of its own",
+                                     describe(last.rig, last.fluid, last.simulated),
+                                     describe(rig_->name, rig_->fluid->name(), rig_->simulated())));
+    }
+    start_.t = Seconds{std::floor(read_end_time(*database_)) + 1};
+    add({.kind = EventKind::gap,
+         .source = "service",
+         .message =
+             std::isnan(last.ended_utc)
+                 ? fmt::format("run {} did not end cleanly, and nothing was recorded until now",
+                               last.id)
+                 : "nothing was recorded since " + format_utc(last.ended_utc),
+         .when = start_});
+}
+
+void Writer::add(const Frame& frame) {
+    if (frame.scan != last_scan_ + 1) {
+        close_block();
+        lose_scans(frame.scan - last_scan_ - 1, last_us_);
+    }
+    last_scan_ = frame.scan;
+    last_us_ = frame.microseconds;
+    frames_[open_scans_++] = frame;
+    if (open_scans_ == frames_.size()) close_block();
+}
+
+void Writer::close_block() {
+    if (open_scans_ == 0) return;
+    if (backlog_ < settings_.backlog_limit) {
+        report_gap({Seconds{from_microseconds(frames_.front().microseconds)}, frames_.front().utc});
+        blocks_.push_back(encode_block(std::span(frames_).first(open_scans_)));
+        backlog_ += blocks_.back().data.size() + blocks_.back().extremes.size();
+    } else if (stored_scans_ < open_scans_) {
+        lose_scans(open_scans_ - stored_scans_, frames_[stored_scans_].microseconds);
+    }
+    open_scans_ = stored_scans_ = 0;
+}
+
+void Writer::lose_scans(std::uint64_t count, std::int64_t from_us) {
+    gap_ = gap_ ? Gap{gap_->scans + count, gap_->from_us} : Gap{count, from_us};
+}
+
+void Writer::report_gap(Moment until) {
+    if (!gap_) return;
+    events_.push_back(
+        {.kind = EventKind::gap,
+         .source = "storage",
+         .message = fmt::format("{} scans from t = {:.1f} s to {:.1f} s could not be stored",
+                                gap_->scans, from_microseconds(gap_->from_us), until.t.count()),
+         .when = until});
+    gap_.reset();
+}
+
+void Writer::add(Event event) {
+    if (events_.size() < most_waiting_events || event.kind == EventKind::trip) {
+        events_.push_back(std::move(event));
+    } else {
+        ++events_lost_;
+    }
+}
+
+void Writer::add(const std::shared_ptr<const Plan>& plan) {
+    const bool same_matrix = latest_plan_.plan && latest_plan_.plan->matrix == plan->matrix;
+    latest_plan_ = {same_matrix ? latest_plan_.matrix : next_matrix_++, plan};
+    if (same_matrix && !plans_.empty()) plans_.pop_back();
+    plans_.push_back(latest_plan_);
+}
+
+void Writer::add(StoredPoint point) {
+    point.id = next_point_++;
+    point.run = run_;
+    if (point.row) point.matrix = latest_plan_.matrix;
+    events_.push_back(
+        {.kind = EventKind::point,
+         .source = fmt::format("point {}", point.id),
+         .message =
+             (point.row ? fmt::format("recorded for row {}", *point.row) : "recorded by hand") +
+             (point.point.flags.empty() ? "" : ", flagged " + join(point.point.flags, ", ")),
+         .when = {Seconds{point.t_end}, point.utc}});
+    points_.push_back(std::move(point));
+}
+
+void Writer::end_run(std::uint64_t scans, Moment when) {
+    close_block();
+    if (scans > last_scan_) lose_scans(scans - last_scan_, last_us_);
+    last_scan_ = scans;
+    report_gap(when);
+    ended_utc_ = utc_now();
+}
+
+std::vector<StoredPoint> Writer::commit() {
+    if (open_scans_ > 0 && backlog_ < settings_.backlog_limit) {
+        report_gap({Seconds{from_microseconds(frames_.front().microseconds)}, frames_.front().utc});
+    }
+    // Some failures roll back by themselves, and a rollback can fail too.
+    database_->tryExec("ROLLBACK");
+    SQLite::Transaction transaction(*database_, SQLite::TransactionBehavior::IMMEDIATE);
+    write_all();
+    transaction.commit();
+
+    run_stored_ = true;
+    stored_scans_ = open_scans_;
+    blocks_.clear();
+    backlog_ = 0;
+    events_stored_ += std::ssize(events_);
+    const Moment last = events_.empty() ? start_ : events_.back().when;
+    events_.clear();
+    if (const std::size_t lost = std::exchange(events_lost_, 0); lost > 0) {
+        add({.kind = EventKind::gap,
+             .source = "storage",
+             .message = fmt::format("{} events could not be stored", lost),
+             .when = last});
+    }
+    plans_.clear();
+    stored_plan_ = latest_plan_;
+    return std::exchange(points_, {});
+}
+
+void Writer::write_all() {
+    SQLite::Database& database = *database_;
+    if (!run_stored_) insert_run(database, run_, *rig_, settings_.seed, start_);
+    for (const ScanBlock& block : blocks_) insert_block(database, run_, block);
+    if (stored_scans_ < open_scans_) {
+        insert_block(
+            database, run_,
+            encode_block(std::span(frames_).subspan(stored_scans_, open_scans_ - stored_scans_)));
+    }
+    for (const NumberedPlan& plan : plans_) {
+        const Plan* before = plan.matrix == stored_plan_.matrix ? stored_plan_.plan.get() : nullptr;
+        insert_plan(database, run_, plan.matrix, *rig_, *plan.plan, before);
+    }
+    for (const StoredPoint& point : points_) insert_point(database, point);
+    std::int64_t serial = events_stored_;
+    for (const Event& event : events_) insert_event(database, run_, ++serial, event);
+    if (ended_utc_)
+        sql::run(database, "UPDATE runs SET ended_utc = ? WHERE id = ?", ended_utc_, run_);
+}
+
+}  // namespace dewline

@@ -1,0 +1,28 @@
+#include <gtest/gtest.h>
+
+#include "db/store/recorder.hpp"
+#include "tests/support/allocations.hpp"
+#include "tests/support/files.hpp"
+#include "tests/support/test_rig.hpp"
+
+namespace dewline::testing {
+namespace {
+
+TEST(Scan, AllocatesNothingWhileSettlingOrRecording) {
+    if (!counts_allocations()) GTEST_SKIP() << "a sanitizer has the allocator";
+    const Scratch scratch;
+    TestRig test(acrc_rig());
+    Recorder recorder(test.rig, {scratch / "run.db"});
+    test.start(acrc_matrix("650,80,1418,3"));
+    Snapshot published = test.now();
+
+    const std::size_t before = allocations_on_this_thread();
+    while (published.sequence.recorded < 0.9) recorder.scan(published = test.scan());
+    EXPECT_EQ(allocations_on_this_thread(), before);
+
+    test.finish();
+    EXPECT_GT(allocations_on_this_thread(), before);  // Handing over the point does.
+}
+
+}  // namespace
+}  // namespace dewline::testing

@@ -1,0 +1,154 @@
+#include "tests/daq/fake_comedi.hpp"
+
+#include <cerrno>
+#include <span>
+
+#include <comedilib.h>
+
+using dewline::testing::fake_card;
+
+dewline::testing::FakeCard& dewline::testing::fake_card() {
+    static FakeCard card;
+    return card;
+}
+
+namespace {
+
+int& last_error() {
+    static int error = 0;
+    return error;
+}
+
+int fail_with(int error, int otherwise) {
+    if (error != 0) last_error() = error;
+    return error != 0 ? -1 : otherwise;
+}
+
+int transfer(int success) {
+    return fail_with(fake_card().present ? fake_card().failure : ENODEV, success);
+}
+
+int counter_call(const std::string& call) {
+    fake_card().counter_calls.push_back(call);
+    return 0;
+}
+
+}  // namespace
+
+// NOLINTBEGIN(readability-named-parameter,readability-inconsistent-declaration-parameter-name)
+comedi_t* comedi_open(const char*) {
+    ++fake_card().opened;
+    return fail_with(fake_card().present ? 0 : ENOENT, 0) < 0
+               ? nullptr
+               : reinterpret_cast<comedi_t*>(&fake_card());
+}
+int comedi_close(comedi_t*) {
+    return 0;
+}
+int comedi_errno() {
+    return last_error();
+}
+int comedi_fileno(comedi_t*) {
+    return -1;
+}
+int comedi_lock(comedi_t*, unsigned) {
+    return fail_with(fake_card().locked_by_another ? EBUSY : 0, 0);
+}
+const char* comedi_get_driver_name(comedi_t*) {
+    return "ni_pcimio";
+}
+const char* comedi_get_board_name(comedi_t*) {
+    return "pci-6229";
+}
+int comedi_get_n_subdevices(comedi_t*) {
+    return 4;
+}
+int comedi_get_n_channels(comedi_t*, unsigned) {
+    return 8;
+}
+int comedi_get_n_ranges(comedi_t*, unsigned, unsigned) {
+    return 4;
+}
+lsampl_t comedi_get_maxdata(comedi_t*, unsigned subdevice, unsigned) {
+    return subdevice == 2 ? 1 : 65535;
+}
+
+int comedi_get_subdevice_type(comedi_t*, unsigned subdevice) {
+    return std::array{COMEDI_SUBD_AI, COMEDI_SUBD_AO, COMEDI_SUBD_DIO, COMEDI_SUBD_COUNTER}.at(
+        subdevice);
+}
+
+int comedi_get_subdevice_flags(comedi_t*, unsigned) {
+    return SDF_GROUND | SDF_DIFF | (fake_card().soft_calibrated ? SDF_SOFT_CALIBRATED : 0);
+}
+
+comedi_range* comedi_get_range(comedi_t*, unsigned, unsigned, unsigned range) {
+    static std::array<comedi_range, 4> ranges{{{-10, 10, UNIT_volt},
+                                               {-1, 1, UNIT_volt | RF_EXTERNAL},
+                                               {-5, 5, UNIT_volt},
+                                               {0, 20, UNIT_mA}}};
+    return &ranges.at(range);
+}
+
+int comedi_do_insnlist(comedi_t*, comedi_insnlist* list) {
+    for (const comedi_insn& instruction : std::span(list->insns, list->n_insns)) {
+        if (instruction.insn == INSN_WAIT) {
+            if (*instruction.data >= 100'000) return fail_with(EINVAL, 0);
+            fake_card().waited_ns += *instruction.data;
+            continue;
+        }
+        fake_card().last_address = instruction.chanspec;
+        for (unsigned i = 0; i < instruction.n; ++i)
+            instruction.data[i] = fake_card().conversions[i % fake_card().conversions.size()];
+    }
+    return transfer(static_cast<int>(list->n_insns));
+}
+
+int comedi_data_read(comedi_t*, unsigned, unsigned, unsigned, unsigned, lsampl_t* data) {
+    *data = fake_card().counter;
+    return transfer(1);
+}
+
+int comedi_data_write(comedi_t*, unsigned, unsigned channel, unsigned, unsigned, lsampl_t data) {
+    if (transfer(1) > 0) fake_card().analog_out[channel] = data;
+    return transfer(data > 65535 ? -1 : 1);
+}
+
+int comedi_dio_config(comedi_t*, unsigned, unsigned line, unsigned direction) {
+    fake_card().group_is_output.at(line / 4) = direction;
+    fake_card().glitched_low.at(line) =
+        direction == COMEDI_OUTPUT && fake_card().lines.at(line) == 0;
+    return 0;
+}
+
+int comedi_dio_get_config(comedi_t*, unsigned, unsigned line, unsigned* direction) {
+    *direction = fake_card().group_is_output.at(line / 4);
+    return 0;
+}
+
+int comedi_dio_read(comedi_t*, unsigned, unsigned line, unsigned* bit) {
+    *bit = fake_card().lines.at(line);
+    return transfer(1);
+}
+
+int comedi_dio_write(comedi_t*, unsigned, unsigned line, unsigned bit) {
+    if (fake_card().present) fake_card().lines.at(line) = bit;
+    return fail_with(fake_card().present ? 0 : ENODEV, 1);
+}
+
+int comedi_reset(comedi_t*, unsigned) {
+    return counter_call("reset");
+}
+int comedi_arm(comedi_t*, unsigned, unsigned) {
+    return counter_call("arm");
+}
+int comedi_set_counter_mode(comedi_t*, unsigned, unsigned, unsigned) {
+    return counter_call("mode");
+}
+int comedi_set_gate_source(comedi_t*, unsigned, unsigned, unsigned, unsigned) {
+    return counter_call("gate");
+}
+int comedi_set_clock_source(comedi_t*, unsigned, unsigned, unsigned clock, unsigned) {
+    return counter_call(clock == NI_GPCT_PFI_CLOCK_SRC_BITS(8) ? "PFI 8" : "another source");
+}
+// NOLINTEND(readability-named-parameter,readability-inconsistent-declaration-parameter-name)

@@ -1,0 +1,8 @@
+import pytest
+
+
+@pytest.fixture(autouse=True, scope="session")
+def private_runtime_folder(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("DEWLINE_RUNTIME_DIR", str(tmp_path_factory.mktemp("run") / "tokens"))
+        yield

@@ -1,0 +1,163 @@
+#include "ui/cli/command_line.hpp"
+
+#include <cstdio>
+#include <functional>
+
+#include <CLI/CLI.hpp>
+
+#include "reduction/text/error.hpp"
+#include "ui/cli/commands.hpp"
+#include "ui/service/guard.hpp"
+#include "ui/service/notice.hpp"
+
+namespace dewline {
+namespace {
+
+class CommandLine {
+public:
+    CommandLine() {
+        app_.set_version_flag("--version", "dewline " DEWLINE_VERSION);
+        app_.require_subcommand(0, 1);
+        app_.footer(
+            "Quantities take a unit (7.04mm, 95F, 205psia, 60%). A bare number is SI.\n"
+            "Exit status: 0 done, 1 failed or incomplete, 2 bad usage or input.");
+        add_service_commands();
+        add_database_commands();
+        add_calculations();
+    }
+
+    int run(int argc, char** argv) {
+        try {
+            app_.parse(argc, argv);
+        } catch (const CLI::ParseError& error) {
+            return app_.exit(error) == 0 ? 0 : 2;
+        }
+        if (chosen_) return chosen_(options_);
+        notice(app_.help());
+        return 2;
+    }
+
+private:
+    using Action = std::function<int(const cli::Options&)>;
+
+    CLI::App& add(const std::string& name, const std::string& summary, const Action& action) {
+        return *app_.add_subcommand(name, summary)->callback([this, action] { chosen_ = action; });
+    }
+
+    /// A command that prints a result.
+    CLI::App& add_query(const std::string& name, const std::string& summary, const Action& action) {
+        CLI::App& command = add(name, summary, action);
+        command.add_flag("--json", options_.json, "Print JSON, in plain SI");
+        return command;
+    }
+
+    void take_rig(CLI::App& command) {
+        command.add_option("RIG", options_.rig, "The rig file")->required();
+    }
+    void take_database(CLI::App& command) {
+        command.add_option("DB", options_.database, "The database")->required();
+    }
+    void take_units(CLI::App& command) {
+        command.add_option("--units", options_.units,
+                           "si (K, Pa, fractions), lab (as in the rig file) or us");
+    }
+    void take_listen(CLI::App& command) {
+        command.add_option("--listen", options_.listen,
+                           "ADDR:PORT on loopback (default 127.0.0.1:8750, or a free port)");
+    }
+
+    void add_service_commands() {
+        CLI::App& run = add_query("run", "Start the service, with the outputs safe", cli::run);
+        take_rig(run);
+        run.add_option("--db", options_.database, "The database, new or to be continued")
+            ->required();
+        CLI::Option* matrix =
+            run.add_option("--matrix", options_.matrix, "The test matrix, as CSV");
+        run.add_flag("--auto", options_.automatic, "Arm, run the unfinished rows, and exit")
+            ->needs(matrix);
+        take_listen(run);
+        take_units(run);
+        const std::string simulated = "For a simulated rig";
+        run.add_option("--speed", options_.speed, "Times real time, or max")->group(simulated);
+        run.add_option("--seed", options_.seed, "Fixes the noise, biases and mismatch (default 1)")
+            ->group(simulated);
+        run.add_option("--truth", options_.truth,
+                       "Write the plant's own value of each point here, as JSON")
+            ->group(simulated);
+        run.add_option("--fault", options_.faults, "NAME@SECONDS; may be repeated")
+            ->allow_extra_args(false)
+            ->group(simulated);
+
+        CLI::App& check =
+            add_query("check", "Check a rig file, and which rows it can reach", cli::check);
+        take_rig(check);
+        check.add_option("--matrix", options_.matrix, "The test matrix, as CSV");
+
+        take_rig(add("safe", "Write the safe value to every output, and exit", cli::make_safe));
+        add("guard", "", [](const cli::Options& /*options*/) { return run_guard(); }).group("");
+    }
+
+    void add_database_commands() {
+        CLI::App& exporting =
+            add_query("export", "Write out the recorded points", cli::export_database);
+        take_database(exporting);
+        exporting.add_option("-o,--output", options_.output,
+                             "A .csv or .xlsx file (default: CSV on standard output)");
+        exporting.add_flag("--with-rejected", options_.with_rejected, "Include rejected points");
+        take_units(exporting);
+
+        CLI::App& history =
+            add_query("history", "Print the stored scans of one signal", cli::history);
+        take_database(history);
+        history.add_option("--channel", options_.channel, "A channel, formula, result or output")
+            ->required();
+        history.add_option("--from", options_.from, "Rig time");
+        history.add_option("--to", options_.to, "Rig time");
+        take_units(history);
+
+        take_database(add_query("events", "Print what happened", cli::events));
+
+        CLI::App& view =
+            add("view", "Serve a database to the console, with no rig attached", cli::view);
+        take_database(view);
+        take_listen(view);
+    }
+
+    void add_calculations() {
+        CLI::App& reduce = add_query("reduce", "Reduce a table of readings", cli::reduce);
+        take_rig(reduce);
+        reduce
+            .add_option("TABLE", options_.table,
+                        "CSV, with a column for each of the reducer's inputs")
+            ->required();
+        take_units(reduce);
+
+        CLI::App& thermocouple =
+            add_query("thermocouple", "Convert a voltage by ITS-90", cli::thermocouple);
+        thermocouple.add_option("TYPE", options_.type, "B, E, J, K, N, R, S or T")->required();
+        thermocouple.add_option("--emf", options_.emf, "Such as 1.403mV")->required();
+        thermocouple.add_option("--cold-junction", options_.cold_junction, "Default 0C");
+    }
+
+    CLI::App app_{"Dewline runs a two-phase heat-transfer test rig.", "dewline"};
+    cli::Options options_;
+    Action chosen_;
+};
+
+}  // namespace
+
+int run_command_line(int argc, char** argv) {
+    try {
+        const int status = CommandLine().run(argc, argv);
+        if (std::fflush(stdout) != 0) throw std::runtime_error("cannot write to standard output");
+        return status;
+    } catch (const InputError& error) {
+        notice(error.what());
+        return 2;
+    } catch (const std::exception& error) {
+        notice(std::string("dewline: ") + error.what());
+        return 1;
+    }
+}
+
+}  // namespace dewline

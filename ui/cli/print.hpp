@@ -1,0 +1,28 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "db/export/export.hpp"
+#include "ui/cli/commands.hpp"
+#include "ui/server/json.hpp"
+
+namespace dewline::cli {
+
+void print_json(const Json& json);
+
+/// Aligned columns for a person: numbers to five digits on the right, text on the left.
+void print_table(const Sheet& sheet);
+
+/// The rig's chosen results for each point.
+void print_points(const Rig& rig, const std::vector<StoredPoint>& points, UnitSystem units);
+
+UnitSystem units_of(const Options& options, UnitSystem fallback);
+
+/// A quantity from the command line, with the option's name in any error.
+double option_value(const std::string& option, const std::string& text, const Unit& like);
+
+/// With control characters replaced, so that stored text cannot steer a terminal.
+std::string printable(std::string text);
+
+}  // namespace dewline::cli

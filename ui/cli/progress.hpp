@@ -1,0 +1,30 @@
+#pragma once
+
+#include <chrono>
+#include <string>
+
+#include "control/scan/snapshot.hpp"
+#include "db/store/recorder.hpp"
+
+namespace dewline::cli {
+
+/// What a run says on standard error: lines that stay and, on a terminal, a progress bar below.
+class Progress {
+public:
+    Progress(const Rig& rig, UnitSystem units);
+
+    void say(const std::string& line) const;
+    void show(const Event& event) const;
+    void show(const StoredPoint& point) const;
+
+    void draw_bar(const Snapshot& snapshot, const Stored& stored);
+    void erase_bar() const;
+
+private:
+    const Rig* rig_;
+    UnitSystem units_;
+    bool terminal_;
+    std::chrono::steady_clock::time_point started_ = std::chrono::steady_clock::now();
+};
+
+}  // namespace dewline::cli

@@ -1,0 +1,257 @@
+#include <charconv>
+#include <limits>
+
+#include <fmt/core.h>
+
+#include "control/rig/devices.hpp"
+#include "control/rig/load.hpp"
+#include "ui/cli/print.hpp"
+#include "ui/cli/progress.hpp"
+#include "ui/server/api.hpp"
+#include "ui/service/hook.hpp"
+#include "ui/service/notice.hpp"
+#include "ui/service/watchdog.hpp"
+
+namespace dewline::cli {
+namespace {
+
+constexpr Seconds patience_with_disk{10};
+
+TimedFault parse_fault(const std::string& text) {
+    const std::size_t at = text.find('@');
+    if (at == std::string::npos)
+        throw InputError("--fault takes NAME@SECONDS, such as pump-stop@600");
+    const Seconds when{option_value("--fault", text.substr(at + 1), parse_unit("s"))};
+    if (when < Seconds{}) throw InputError("--fault: the time cannot be negative");
+    return {text.substr(0, at), when};
+}
+
+ScanSettings scan_settings(const Options& options, const Rig& rig) {
+    ScanSettings settings{.automatic = options.automatic};
+    if (!rig.simulated() &&
+        !(options.speed + options.seed + options.truth + join(options.faults, "")).empty()) {
+        throw InputError(
+            "--speed, --seed, --truth and --fault are for a simulated rig, and this one is real");
+    }
+    if (!options.speed.empty()) {
+        settings.speed = options.speed == "max" ? std::numeric_limits<double>::infinity()
+                                                : parse_number(options.speed).value_or(0);
+        if (settings.speed < SpeedChange::slowest)
+            throw InputError("--speed takes max, or a number from 0.1 up");
+    }
+    const std::string_view seed = options.seed;
+    const auto [end, error] = std::from_chars(seed.begin(), seed.end(), settings.seed);
+    if (!seed.empty() && (error != std::errc{} || end != seed.end()))
+        throw InputError("--seed takes a whole number from 0 up");
+    for (const std::string& fault : options.faults) {
+        settings.faults.push_back(parse_fault(fault));
+        index_of(make_simulation(rig, 0)->faults(), settings.faults.back().name, "fault");
+    }
+    return settings;
+}
+
+std::unique_ptr<HttpServer> listen(const Options& options) {
+    if (!options.listen.empty())
+        return std::make_unique<HttpServer>(Endpoint::parse(options.listen));
+    try {
+        return std::make_unique<HttpServer>(Endpoint{.port = default_port});
+    } catch (const std::runtime_error&) {
+        return std::make_unique<HttpServer>(Endpoint{});
+    }
+}
+
+void refuse_overwriting(const Options& options) {
+    namespace fs = std::filesystem;
+    if (options.truth.empty()) return;
+    for (const std::string& other : {options.database, options.rig, options.matrix}) {
+        if (!other.empty() && fs::weakly_canonical(fs::absolute(other)) ==
+                                  fs::weakly_canonical(fs::absolute(options.truth))) {
+            throw InputError("--truth would overwrite " + other);
+        }
+    }
+    if (!fs::is_directory(fs::absolute(options.truth).parent_path()))
+        throw InputError({options.truth}, "there is no such folder");
+}
+
+void write_truth(const std::string& path, const std::vector<StoredPoint>& points) {
+    Json list = Json::array();
+    for (const StoredPoint& point : points) {
+        list.push_back({{"point", point.id}});
+        for (const auto& [name, value] : point.truth) list.back()[name] = value;
+    }
+    write_file(path, to_text(list, 2) + "\n");
+}
+
+/// One start of the service, from its threads' creation to the summary.
+class Run {
+public:
+    Run(const Options& options, const Rig& rig, const ScanSettings& settings)
+        : options_(&options),
+          rig_(&rig),
+          progress_(rig, units_of(options, UnitSystem::lab)),
+          recorder_(
+              rig,
+              {options.database, rig.simulated() ? std::optional(settings.seed) : std::nullopt},
+              [this](const StoredPoint& point) { points_.offer(point); }),
+          scanner_(rig, settings, recorder_,
+                   [this](const Event& event) {
+                       hook_.offer(event);
+                       events_.offer(event);
+                   }),
+          hook_(rig, [this](const std::string& cause) { report_hook_failure(cause); }) {}
+
+    void load(Matrix matrix) {
+        const auto plan = std::make_shared<const Plan>(
+            Database(options_->database).resume(*rig_, std::move(matrix)));
+        for (std::size_t row = 0; row < plan->rows.size(); ++row) {
+            if (plan->rows[row].state != RowState::unreachable) continue;
+            progress_.say(fmt::format("{}:{}: row {} is unreachable, and will be left out: {}",
+                                      options_->matrix, plan->matrix->rows[row].origin.line,
+                                      row + 1, plan->rows[row].reason));
+        }
+        if (const std::size_t done = plan->count(RowState::recorded); done > 0) {
+            progress_.say(fmt::format("Resuming: {} of {} rows are recorded already", done,
+                                      plan->rows.size()));
+        }
+        scanner_.submit(command::Load{plan}, "command line");
+    }
+
+    /// Returns when the scans have ended and all is stored.
+    void serve(std::unique_ptr<HttpServer> server) {
+        // The link outlives an upgrade that replaces the file, so a new guard is the same program.
+        Watchdog watchdog(*rig_, scanner_, fmt::format("/proc/{}/exe", getpid()));
+        recorder_.begin();
+        std::optional<Api> api;
+        if (server)
+            api.emplace(Backend{rig_, options_->database, &scanner_, &recorder_,
+                                [this] { scanner_.request_stop(); }},
+                        std::move(server));
+        progress_.say(fmt::format("{}{}, with the outputs safe. {}", rig_->name,
+                                  rig_->simulated() ? " (SIMULATED)" : "",
+                                  api ? "Listening on " + api->url() : "Not listening"));
+        scanner_.start();
+        while (!scanner_.ended()) {
+            show_news();
+            progress_.draw_bar(scanner_.snapshot(), recorder_.stored());
+            std::this_thread::sleep_for(std::chrono::milliseconds(terminal_refresh_ms));
+        }
+        watchdog.finish();
+        hook_.finish();
+        unsaved_ = recorder_.finish(scanner_.snapshot(), patience_with_disk);
+        show_news();
+        progress_.erase_bar();
+    }
+
+    int conclude() {
+        const Snapshot last = scanner_.snapshot();
+        bool failed = last.state == RigState::tripped || !scanner_.left_safe();
+        if (!scanner_.failure().empty()) notice("dewline: the scan failed: " + scanner_.failure());
+        if (!scanner_.left_safe())
+            notice("dewline: THE OUTPUTS MAY STILL BE ON. The guard is trying to reach them.");
+        if (last.first_out) notice("The rig tripped. " + printable(*last.first_out_message));
+        if (!recorder_.trouble().empty()) {
+            notice(fmt::format("dewline: the end of the run could not be stored: {}",
+                               recorder_.trouble()));
+            if (!unsaved_.empty())
+                notice("These points are NOT in the database:\n" + to_text(points_json(unsaved_)));
+            return 1;
+        }
+        const std::vector<StoredPoint> points = exported_points(Database(options_->database), {});
+        if (!options_->truth.empty()) write_truth(options_->truth, points);
+        if (options_->json) print_json(points_json(points));
+        if (!options_->automatic) return failed ? 1 : 0;
+
+        if (!options_->json && !points.empty())
+            print_points(*rig_, points, units_of(*options_, UnitSystem::lab));
+        static_cast<void>(std::fflush(stdout));
+        const Plan plan = last.sequence.plan ? *last.sequence.plan : Plan{};
+        for (std::size_t row = 0; row < plan.rows.size(); ++row) {
+            const RowStatus& status = plan.rows[row];
+            if (!status.reason.empty())
+                progress_.say(fmt::format("Row {}, {}: {}", row + 1, row_state_names[status.state],
+                                          status.reason));
+        }
+        const std::size_t recorded = plan.count(RowState::recorded);
+        notice(fmt::format("{} of {} rows recorded{} in {}, after {} of rig time", recorded,
+                           plan.rows.size(), rig_->simulated() ? " on the simulated rig" : "",
+                           options_->database, format_duration(last.when.t.count())));
+        failed = failed || recorded < plan.rows.size();
+        return failed ? 1 : 0;
+    }
+
+private:
+    static constexpr int terminal_refresh_ms = 50;
+
+    void show_news() {
+        for (; events_.oldest() != nullptr; events_.pop()) progress_.show(*events_.oldest());
+        for (; points_.oldest() != nullptr; points_.pop()) progress_.show(*points_.oldest());
+    }
+
+    void report_hook_failure(const std::string& cause) {
+        if (scanner_.ended() || !scanner_.submit(Event{EventKind::alarm, "hook", cause}, ""))
+            notice("hook: " + cause);
+    }
+
+    const Options* options_;
+    const Rig* rig_;
+    Progress progress_;
+    /// For the terminal, which may block. What does not fit is still in the database.
+    Ring<Event> events_{1024, {}};
+    Ring<StoredPoint> points_{256, {}};
+    Recorder recorder_;
+    Scanner scanner_;
+    HookRunner hook_;
+    std::vector<StoredPoint> unsaved_;
+};
+
+}  // namespace
+
+int run(const Options& options) {
+    const Rig rig = load_rig(options.rig);
+    const ScanSettings settings = scan_settings(options, rig);
+    std::optional<Matrix> matrix;
+    if (!options.matrix.empty()) matrix = read_matrix(rig, options.matrix);
+    refuse_overwriting(options);
+
+    std::unique_ptr<HttpServer> server;
+    try {
+        server = listen(options);
+    } catch (const std::runtime_error& error) {
+        if (!options.automatic || !options.listen.empty()) throw;
+        notice(error.what());  // An automatic run needs no network.
+    }
+    take_over_signals();
+    Run service(options, rig, settings);
+    if (matrix) service.load(std::move(*matrix));
+    service.serve(std::move(server));
+    return service.conclude();
+}
+
+int view(const Options& options) {
+    const Rig rig = [&] {
+        const Database database(options.database);
+        if (database.runs().empty())
+            throw InputError({options.database}, "nothing has been recorded in it");
+        return load_rig(database.rig_files(database.runs().back().id));
+    }();
+    take_over_signals();
+    std::atomic<bool> quitting = false;
+    const Api api({.rig = &rig, .database = options.database, .quit = [&] { quitting = true; }},
+                  listen(options));
+    notice(fmt::format("{}, with no rig attached. Listening on {}", options.database, api.url()));
+    for (bool over = false; !over;) {
+        over = quitting;  // One more wait lets the answer to "quit" go out.
+        over = stop_signalled(Seconds{0.1}) || over;
+    }
+    return 0;
+}
+
+int make_safe(const Options& options) {
+    const Rig rig = load_rig(options.rig);
+    make_outputs_safe(rig, Seconds{2});
+    notice(rig.simulated() ? "The rig is simulated, so there is nothing to make safe"
+                           : "The outputs are safe");
+    return 0;
+}
+
+}  // namespace dewline::cli

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <QWidget>
+#include <functional>
+#include <optional>
+
+#include "ui/console/link/launch.hpp"
+#include "ui/console/link/session.hpp"
+
+// Each page builds itself from the session's rig, and is made again when that or its units change.
+namespace dewline::console {
+
+/// A matrix that is being edited and has not been sent to the rig.
+struct Draft {
+    QStringList headings;
+    QList<QStringList> cells;
+};
+
+/// What the operator has set up, which outlasts the pages.
+struct Desk {
+    std::optional<Draft> draft;
+    QStringList trends;
+};
+
+QWidget* make_start_page(const std::function<void(const Target&)>& open);
+QWidget* make_overview_page(Session& session);
+QWidget* make_trends_page(Session& session, Desk& desk);
+QWidget* make_loops_page(Session& session);
+QWidget* make_matrix_page(Session& session, Desk& desk);
+QWidget* make_results_page(Session& session);
+QWidget* make_alarms_page(Session& session);
+
+/// Asks for a file, and saves the points in it in the units on show.
+void ask_to_export(QWidget* parent, Session& session);
+
+}  // namespace dewline::console

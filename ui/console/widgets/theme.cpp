@@ -1,0 +1,68 @@
+#include "ui/console/widgets/theme.hpp"
+
+#include <QApplication>
+#include <QPalette>
+
+namespace dewline::console {
+namespace {
+
+Shade& present_shade() {
+    static Shade shade = Shade::light;
+    return shade;
+}
+
+}  // namespace
+
+const Theme& theme_of(Shade shade) {
+    static const Theme light{
+        0xf1f3f5,
+        0xffffff,
+        0xe4e8ec,
+        0xc5ccd4,
+        0x1f2933,
+        0x5f6b78,
+        0x3d6a96,
+        0xb3261e,
+        0x8a5300,
+        0xffe3a3,
+        {0x2f6399, 0x2e8577, 0x7d5ba6, 0x8c7a3c, 0x4d9bc9, 0x5f6b78, 0xa8618b, 0x6b9444}};
+    static const Theme dark{
+        0x1a1f25,
+        0x232a32,
+        0x323b46,
+        0x495563,
+        0xe6eaee,
+        0xa0abb8,
+        0x5b8fc2,
+        0xd3362c,
+        0xffc861,
+        0x5c4310,
+        {0x74aee8, 0x5cc4b3, 0xb79ae0, 0xc9b66f, 0xa5dcf7, 0xa0abb8, 0xdd9bc2, 0x9fc978}};
+    return shade == Shade::light ? light : dark;
+}
+
+const Theme& theme() {
+    return theme_of(present_shade());
+}
+
+void apply_theme(Shade shade) {
+    present_shade() = shade;
+    const Theme& colours = theme();
+    QPalette palette(colours.fill, colours.window);
+    for (const auto role :
+         {QPalette::WindowText, QPalette::Text, QPalette::ButtonText, QPalette::ToolTipText}) {
+        palette.setColor(role, colours.ink);
+        palette.setColor(QPalette::Disabled, role,
+                         colours.line.darker(shade == Shade::light ? 125 : 75));
+    }
+    palette.setColor(QPalette::Base, colours.paper);
+    palette.setColor(QPalette::ToolTipBase, colours.paper);
+    palette.setColor(QPalette::AlternateBase, colours.window);
+    palette.setColor(QPalette::PlaceholderText, colours.muted);
+    palette.setColor(QPalette::Highlight, colours.accent);
+    palette.setColor(QPalette::HighlightedText, Qt::white);
+    QApplication::setStyle("Fusion");
+    QApplication::setPalette(palette);
+}
+
+}  // namespace dewline::console

@@ -1,0 +1,72 @@
+#pragma once
+
+#include <atomic>
+#include <filesystem>
+#include <functional>
+#include <list>
+#include <memory>
+#include <mutex>
+
+#include "ui/server/http.hpp"
+#include "ui/server/json.hpp"
+#include "ui/server/token.hpp"
+#include "ui/service/scanner.hpp"
+
+namespace boost::asio {
+class thread_pool;
+}
+
+namespace dewline {
+
+/// What the API stands in front of. With no rig attached, the scanner and the recorder are null.
+struct Backend {
+    const Rig* rig = nullptr;
+    std::filesystem::path database;
+    Scanner* scanner = nullptr;
+    Recorder* recorder = nullptr;
+    std::function<void()> quit;
+};
+
+/// Serves the routes of docs/api.md. Whatever touches the disk runs on a worker thread, so a slow
+/// query never holds up a command.
+class Api final : private HttpHandler {
+public:
+    Api(Backend backend, std::unique_ptr<HttpServer> server);
+    ~Api() override;
+    Api(const Api&) = delete;
+    Api& operator=(const Api&) = delete;
+
+    [[nodiscard]] std::string url() const { return server_->url(); }
+
+private:
+    struct Waiting {
+        std::shared_ptr<const Ticket> ticket;
+        Respond respond;
+    };
+
+    void handle(HttpRequest request, Respond respond) override;
+    void tick() override;
+    std::string stream_message() override;
+
+    void get(HttpRequest request, const Respond& respond);
+    void post(const HttpRequest& request, const Respond& respond);
+    void in_background(const Respond& respond, std::function<void()> work);
+    void submit(Scanner::Request request, const std::string& who, const Respond& respond);
+    void load_matrix(const HttpRequest& request, const std::string& who, const Respond& respond);
+    void annotate(const HttpRequest& request, const std::string& who, const Respond& respond);
+    [[nodiscard]] Json describe() const;
+    [[nodiscard]] Json state() const;
+    [[nodiscard]] Scanner& scanner() const;
+
+    Backend backend_;
+    std::vector<AlarmSpec> alarms_;
+    double end_time_ = 0;
+    std::unique_ptr<HttpServer> server_;
+    Token token_;
+    std::atomic<std::uint64_t> annotations_ = 0;
+    std::mutex mutex_;
+    std::list<Waiting> waiting_;
+    std::unique_ptr<boost::asio::thread_pool> worker_;
+};
+
+}  // namespace dewline

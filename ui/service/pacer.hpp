@@ -1,0 +1,33 @@
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+
+#include "daq/reading.hpp"
+
+namespace dewline {
+
+/// Says when each scan is due and what time it is. A real rig's time is the monotonic clock's. A
+/// simulated rig's moves by one period a scan, whatever the clock does, so a seed fixes its run.
+class Pacer {
+public:
+    using Clock = std::chrono::steady_clock;
+
+    Pacer(Seconds start, Seconds period, Clock::time_point now)
+        : start_(start), period_(period), origin_(now), due_(now) {}
+
+    [[nodiscard]] Clock::time_point due() const { return due_; }
+
+    /// These give the rig time of a scan that is made `now`. `speed` may be infinite.
+    Seconds take_real(Clock::time_point now);
+    Seconds take_virtual(Clock::time_point now, double speed);
+
+private:
+    Seconds start_;
+    Seconds period_;
+    Clock::time_point origin_;
+    Clock::time_point due_;
+    std::uint64_t scans_ = 0;
+};
+
+}  // namespace dewline

@@ -1,0 +1,196 @@
+#include "ui/service/scanner.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include <fmt/core.h>
+
+#include "control/rig/devices.hpp"
+#include "ui/service/pacer.hpp"
+
+namespace dewline {
+namespace {
+
+using namespace std::chrono_literals;
+using Clock = Pacer::Clock;
+
+/// An automatic run arms only once the interlocks have had a look at the sensors.
+constexpr Seconds before_arming{1};
+constexpr Seconds recorded_after_trip{30};
+constexpr Seconds longest_wait_for_device{120};
+/// A simulation whose disk is in trouble goes on, but slowly enough for someone to act.
+constexpr double speed_without_storage = 100;
+
+std::vector<std::pair<Seconds, std::size_t>> schedule(const std::vector<TimedFault>& faults,
+                                                      const Simulation* simulation) {
+    std::vector<std::pair<Seconds, std::size_t>> due;
+    if (simulation == nullptr) return due;
+    due.reserve(faults.size());
+    for (const TimedFault& fault : faults)
+        due.emplace_back(fault.at, index_of(simulation->faults(), fault.name, "fault"));
+    std::ranges::sort(due, std::greater{});
+    return due;
+}
+
+}  // namespace
+
+Scanner::Scanner(const Rig& rig, ScanSettings settings, Recorder& recorder,
+                 std::function<void(const Event&)> on_event)
+    : rig_(&rig),
+      settings_(std::move(settings)),
+      recorder_(&recorder),
+      on_event_(std::move(on_event)),
+      simulation_(make_simulation(rig, settings_.seed)),
+      faults_due_(schedule(settings_.faults, simulation_.get())),
+      cycle_(std::make_unique<Cycle>(rig, make_devices(rig, simulation_.get()),
+                                     static_cast<Journal&>(*this), recorder.start())),
+      mailbox_(cycle_->snapshot()) {
+    answered_.reserve(orders_.capacity());
+}
+
+Scanner::~Scanner() {
+    request_stop();
+}
+
+void Scanner::start() {
+    thread_ = std::jthread([this] { work(); });
+}
+
+std::vector<Fault> Scanner::faults() const {
+    return simulation_ ? simulation_->faults() : std::vector<Fault>{};
+}
+
+std::shared_ptr<const Ticket> Scanner::submit(Request request, std::string who) {
+    const auto* command = std::get_if<command::Any>(&request);
+    const bool stop = command != nullptr && std::holds_alternative<command::Stop>(*command);
+    const std::scoped_lock lock(submitting_);
+    if (orders_.size() >= orders_.capacity() / (stop ? 1 : 2)) return nullptr;
+    auto ticket = std::make_shared<Ticket>();
+    orders_.offer({std::move(request), std::move(who), ticket});
+    return ticket;
+}
+
+void Scanner::event(Event event) {
+    on_event_(event);
+    recorder_->event(std::move(event));
+}
+
+void Scanner::plan(std::shared_ptr<const Plan> plan) {
+    recorder_->plan(std::move(plan));
+}
+
+void Scanner::capture(std::shared_ptr<Capture> capture) {
+    if (simulation_) capture->truth = simulation_->truth(capture->recording.scans());
+    recorder_->capture(std::move(capture));
+}
+
+void Scanner::work() {
+    try {
+        scan_until_done();
+        left_safe_ = cycle_->shut_down();
+    } catch (const std::exception& error) {
+        failure_ = error.what();
+    }
+    cycle_.reset();  // This writes the safe values once more, whatever happened.
+    ended_ = true;
+}
+
+void Scanner::scan_until_done() {
+    const Seconds start = recorder_->start().t;
+    Pacer pacer(start, rig_->period, Clock::now());
+    const auto next_time = [&] {
+        if (!simulation_) return pacer.take_real(Clock::now());
+        return pacer.take_virtual(Clock::now(), recorder_->trouble().empty()
+                                                    ? speed()
+                                                    : std::min(speed(), speed_without_storage));
+    };
+    cycle_->report(
+        {EventKind::run, "service",
+         simulation_ ? fmt::format("started, simulated with seed {}", settings_.seed) : "started"});
+    do {
+        take_orders();
+        const Seconds t = next_time();
+        for (; !faults_due_.empty() && faults_due_.back().first <= t - start + 1us;
+             faults_due_.pop_back()) {
+            change_fault({faults_due_.back().second}, "command line");
+        }
+        scan(t);
+        if (settings_.automatic && run_is_over()) request_stop();
+        wait_until(pacer.due());
+    } while (!stop_requested_);
+
+    // The last scan puts the safe outputs on record.
+    const bool reached = cycle_->shut_down();
+    scan(std::max(next_time(), cycle_->snapshot().when.t + Seconds{1e-5}));
+    cycle_->report(
+        {EventKind::run, "service",
+         reached ? "ended, with the outputs safe" : "ended, and could not reach every output"});
+}
+
+void Scanner::wait_until(Clock::time_point due) {
+    while (!stop_requested_) {
+        ++pulse_;
+        const Clock::time_point now = Clock::now();
+        // Virtual time stands still while the disk catches up, so the rig loses nothing by waiting.
+        const bool ahead_of_disk =
+            simulation_ && recorder_->congested() && recorder_->trouble().empty();
+        if (now >= due && !ahead_of_disk) return;
+        std::this_thread::sleep_until(ahead_of_disk ? now + 1ms : std::min(due, now + 50ms));
+    }
+}
+
+void Scanner::scan(Seconds t) {
+    const Snapshot& snapshot = cycle_->scan({t, utc_now()}, {recorder_->trouble(), guard_lost_});
+    recorder_->scan(snapshot);
+    mailbox_.put(snapshot);
+    // Only now, so that whoever hears that a command is done also sees its effect.
+    for (const std::shared_ptr<Ticket>& ticket : answered_) ticket->done = true;
+    answered_.clear();
+}
+
+void Scanner::take_orders() {
+    for (std::size_t count = orders_.size(); count > 0; --count, orders_.pop()) {
+        Order& order = *orders_.oldest();
+        if (const auto* command = std::get_if<command::Any>(&order.request)) {
+            order.ticket->refusal = cycle_->apply(*command, order.who);
+        } else if (const auto* change = std::get_if<FaultChange>(&order.request)) {
+            change_fault(*change, order.who);
+        } else if (const auto* pace = std::get_if<SpeedChange>(&order.request)) {
+            speed_ = pace->speed;
+        } else {
+            cycle_->report(std::get<Event>(order.request));
+        }
+        answered_.push_back(std::move(order.ticket));
+    }
+}
+
+void Scanner::change_fault(FaultChange change, const std::string& who) {
+    if (change.active) simulation_->start_fault(change.fault);
+    if (!change.active) simulation_->end_fault(change.fault);
+    cycle_->report({EventKind::command, who,
+                    fmt::format("{} the simulated fault {}", change.active ? "start" : "end",
+                                simulation_->faults()[change.fault].name)});
+}
+
+bool Scanner::run_is_over() {
+    const Snapshot& now = cycle_->snapshot();
+    const Seconds t = now.when.t;
+    if (now.state == RigState::tripped) {
+        launched_ = true;
+        tripped_at_ = tripped_at_.value_or(t);
+        safe_at_ = now.outputs_reached ? std::optional(safe_at_.value_or(t)) : std::nullopt;
+        return safe_at_ ? t - *safe_at_ + 1us >= recorded_after_trip
+                        : t - *tripped_at_ >= longest_wait_for_device;
+    }
+    tripped_at_ = safe_at_ = std::nullopt;
+    if (launched_) {
+        const bool gave_up = now.state == RigState::safe && !recorder_->trouble().empty();
+        return now.sequence.activity == Activity::finished || gave_up;
+    }
+    if (!now.sequence.plan || now.sequence.plan->count(RowState::pending) == 0) return true;
+    if (t - recorder_->start().t + 1us < before_arming) return false;
+    launched_ = true;
+    return cycle_->apply(command::Arm{}, "--auto") || cycle_->apply(command::Start{}, "--auto");
+}
+
+}  // namespace dewline

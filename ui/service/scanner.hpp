@@ -1,0 +1,130 @@
+#pragma once
+
+#include <atomic>
+#include <functional>
+#include <memory>
+#include <mutex>
+#include <string>
+#include <thread>
+#include <variant>
+#include <vector>
+
+#include "control/scan/cycle.hpp"
+#include "daq/sim/simulation.hpp"
+#include "db/store/recorder.hpp"
+#include "ui/service/mailbox.hpp"
+
+namespace dewline {
+
+struct FaultChange {
+    /// In Simulation::faults().
+    std::size_t fault = 0;
+    bool active = true;
+};
+
+/// Of a simulated rig, in times real time.
+struct SpeedChange {
+    static constexpr double slowest = 0.1;
+    double speed = 1;
+};
+
+struct TimedFault {
+    std::string name;
+    /// From the service's start.
+    Seconds at{};
+};
+
+struct ScanSettings {
+    /// Arm, run the plan, and stop by itself.
+    bool automatic = false;
+    /// These three are for a simulated rig.
+    double speed = 1;
+    std::uint64_t seed = 1;
+    std::vector<TimedFault> faults;
+};
+
+/// The outcome of a request, which may be read once `done` is set.
+struct Ticket {
+    std::atomic<bool> done = false;
+    Refusal refusal;
+};
+
+/// The scan thread. Everything reaches it through a queue, and leaves through queues and a mailbox.
+class Scanner final : private Journal {
+public:
+    using Request = std::variant<command::Any, FaultChange, SpeedChange, Event>;
+
+    /// Opens the devices, with their outputs safe. `on_event` runs on the scan thread.
+    Scanner(const Rig& rig, ScanSettings settings, Recorder& recorder,
+            std::function<void(const Event&)> on_event);
+    ~Scanner() override;
+    Scanner(const Scanner&) = delete;
+    Scanner& operator=(const Scanner&) = delete;
+
+    void start();
+    /// The outputs go safe at once, and the devices are closed after one last scan.
+    void request_stop() { stop_requested_ = true; }
+    [[nodiscard]] bool ended() const { return ended_; }
+
+    /// These two may be read once it has ended.
+    [[nodiscard]] bool left_safe() const { return left_safe_; }
+    [[nodiscard]] const std::string& failure() const { return failure_; }
+
+    /// Null if the queue is full. There is always room to stop the rig.
+    std::shared_ptr<const Ticket> submit(Request request, std::string who);
+
+    Snapshot snapshot() { return mailbox_.get(); }
+    [[nodiscard]] double speed() const { return speed_; }
+    [[nodiscard]] std::vector<Fault> faults() const;
+
+    /// Goes up whenever the scan thread shows life.
+    [[nodiscard]] std::uint64_t pulse() const { return pulse_; }
+    void set_guard_lost(bool lost) { guard_lost_ = lost; }
+
+private:
+    struct Order {
+        Request request;
+        std::string who;
+        std::shared_ptr<Ticket> ticket;
+    };
+
+    void event(Event event) override;
+    void plan(std::shared_ptr<const Plan> plan) override;
+    void capture(std::shared_ptr<Capture> capture) override;
+
+    void work();
+    void scan_until_done();
+    void wait_until(std::chrono::steady_clock::time_point due);
+    void scan(Seconds t);
+    void take_orders();
+    void change_fault(FaultChange change, const std::string& who);
+    bool run_is_over();
+
+    const Rig* rig_;
+    ScanSettings settings_;
+    Recorder* recorder_;
+    std::function<void(const Event&)> on_event_;
+    std::unique_ptr<Simulation> simulation_;
+    std::vector<std::pair<Seconds, std::size_t>> faults_due_;
+    std::unique_ptr<Cycle> cycle_;
+    Mailbox<Snapshot> mailbox_;
+
+    Ring<Order> orders_{256, {}};
+    /// Among those who submit. The scan thread never takes it.
+    std::mutex submitting_;
+    std::vector<std::shared_ptr<Ticket>> answered_;
+
+    bool launched_ = false;
+    std::optional<Seconds> tripped_at_;
+    std::optional<Seconds> safe_at_;
+    bool left_safe_ = false;
+    std::string failure_;
+    std::atomic<double> speed_ = settings_.speed;
+    std::atomic<std::uint64_t> pulse_ = 0;
+    std::atomic<bool> guard_lost_ = false;
+    std::atomic<bool> stop_requested_ = false;
+    std::atomic<bool> ended_ = false;
+    std::jthread thread_;
+};
+
+}  // namespace dewline

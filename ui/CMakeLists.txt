@@ -9,4 +9,5 @@ target_link_libraries(dewline PRIVATE dewline_ui)
 
 if(DEWLINE_CONSOLE)
   add_subdirectory(console)
+  add_subdirectory(report)
 endif()

@@ -77,8 +77,11 @@ std::optional<PidInput> Loops::gather(std::size_t index) const {
         sound = sound && usable(reading.status);
         return reading.value;
     };
+    // A floor only protects, so the loop goes on without one that cannot be worked out.
+    const double wanted_floor =
+        loop.setpoint_floor ? loop.setpoint_floor->evaluate().value : unknown;
     const double floor =
-        std::min(value_of(loop.setpoint_floor, spec.setpoint_range.low), spec.setpoint_range.high);
+        std::min(std::fmax(wanted_floor, spec.setpoint_range.low), spec.setpoint_range.high);
     const PidInput input{.setpoint = std::max((*table_)[spec.setpoint].value, floor),
                          .measurement = (*table_)[spec.measure].value,
                          .feed_forward = value_of(loop.feed_forward, 0),

@@ -50,7 +50,8 @@ void Outputs::check_conditions() {
         const Reading verdict = needs ? needs->evaluate() : Reading{1, Status::good};
         const bool holds = usable(verdict.status) && verdict.value != 0;
         permitted_[i] = armed_ && holds;
-        if (!armed_ && !holds) make_safe(i);
+        // What was asked for by hand is forgotten, so that it does not come back by itself.
+        if (!holds && !(armed_ && rig_->outputs[i].when_armed)) make_safe(i);
     }
 }
 

@@ -9,6 +9,7 @@
 #include "control/rig/loader.hpp"
 #include "daq/table/fluid_library.hpp"
 #include "daq/table/text_file.hpp"
+#include "reduction/fluid/r407c_1994.hpp"
 
 namespace dewline {
 namespace {
@@ -112,15 +113,41 @@ void read_display(Rig& rig, Section& file) {
         rig.display.schematic = beside(section.origin_of("schematic"), section.text("schematic"));
 }
 
+/// A fluid's table is kept among the rig's files, under its name behind this.
+constexpr std::string_view fluid_prefix = "fluid:";
+
+void read_fluid(Rig& rig, Section& file, const ReadFile& read) {
+    static constexpr Names<Glide, 2> glides{{"linear", "equilibrium"}};
+    const Glide glide =
+        file.has("glide")
+            ? file.parsed("glide",
+                          [](const std::string& word) { return glides.parse(word, "glide"); })
+            : Glide::linear;
+    rig.fluid = file.parsed("fluid", [&](const std::string& name) -> std::shared_ptr<const Fluid> {
+        if (same_fluid_name(name, R407C1994().name())) return find_fluid(name, glide);
+        const std::string stored =
+            std::string(fluid_prefix) +
+            (name.ends_with(".json") ? beside(file.origin_of("fluid"), name).string() : name);
+        rig.files.push_back({stored, read(stored)});
+        return std::make_shared<const TableFluid>(parse_fluid_table(rig.files.back().text, name),
+                                                  glide);
+    });
+}
+
+std::string read_from_disk(const std::string& name) {
+    if (!name.starts_with(fluid_prefix)) return read_text(name, most_bytes);
+    return read_text(fluid_file(name.substr(fluid_prefix.size())).value_or(""), largest_fluid_file);
+}
+
 Rig load(const std::string& path, const ReadFile& read) {
     Rig rig;
     Section file(read_with_includes(path, read, rig.files), "rig file");
-    file.allow({"format",    "include",      "name",      "fluid",   "scan_rate", "devices",
-                "templates", "channels",     "constants", "reducer", "outputs",   "banks",
-                "loops",     "steady",       "reach",     "safety",  "hook",      "interlocks",
-                "alarms",    "observations", "display"});
+    file.allow({"format",     "include",   "name",         "fluid",     "glide",   "scan_rate",
+                "devices",    "templates", "channels",     "constants", "reducer", "outputs",
+                "banks",      "loops",     "steady",       "reach",     "safety",  "hook",
+                "interlocks", "alarms",    "observations", "display"});
     rig.name = file.text("name");
-    rig.fluid = file.parsed("fluid", [](const std::string& name) { return find_fluid(name); });
+    read_fluid(rig, file, read);
     const double rate = file.quantity("scan_rate", parse_unit("Hz"));
     if (!Interval{0.1, 2000}.contains(rate)) file.fail("scan_rate", "scan at 0.1 Hz to 2 kHz");
     rig.period = Seconds{1 / rate};
@@ -158,7 +185,7 @@ Rig load(const std::string& path, const ReadFile& read) {
 }  // namespace
 
 Rig load_rig(const std::filesystem::path& path) {
-    return load(path.string(), [](const std::string& name) { return read_text(name, most_bytes); });
+    return load(path.string(), read_from_disk);
 }
 
 Rig load_rig(const std::vector<SourceFile>& files) {

@@ -39,9 +39,10 @@ bool Condition::holds(Watch& watch) const {
     const ConditionSpec& condition = spec_->condition;
     const Reading& reading = (*table_)[watch.signal];
     if (!usable(reading.status)) {
-        watch.anchor = unknown;
-        const bool limit = condition.kind == Kind::above || condition.kind == Kind::below;
-        return condition.kind == Kind::bad || (limit && spec_->trips);
+        if (condition.kind == Kind::bad || condition.kind == Kind::step)
+            return condition.kind == Kind::bad;
+        // The anchor is kept, so that a reading that comes and goes cannot restart the delay.
+        return spec_->trips;
     }
     const double value = reading.value;
     const double slack = watch.active ? condition.hysteresis : 0;

@@ -55,6 +55,7 @@ const Snapshot& Cycle::scan(Moment when, const Health& health) {
     // After a stall the loops take one ordinary step, not one large one.
     loops_.update(std::min(dt, 2 * rig_->period));
     hardware_.write(outputs_.resolve());
+    watch_devices();  // One lost in writing could be reopened before the next scan looked.
 
     uncertainty_.update(table_, dt);
     publish();

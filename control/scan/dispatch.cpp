@@ -35,6 +35,7 @@ public:
 
     Refusal operator()(command::Disarm /*unused*/) {
         log("disarm").supervisor_.disarm();
+        pause_matrix();
         return {};
     }
 
@@ -42,6 +43,7 @@ public:
         const std::size_t alarm = alarm_index(*rig_, SystemAlarm::stop);
         log("stop").supervisor_.raise(alarm, "", now());
         cycle_->supervisor_.alarms().clear(alarm);
+        pause_matrix();
         return {};
     }
 
@@ -103,6 +105,7 @@ public:
         }
         if (Refusal refusal = outside(loop.setpoint_range, setpoint.value, unit)) return refusal;
         cycle_->loops_.set_setpoint(setpoint.loop, setpoint.value);
+        cycle_->sequencer_.forget_typed_values();
         return {};
     }
 
@@ -149,6 +152,9 @@ public:
         if (wiring.port.kind == PortKind::digital_out && drive.value != 0 && drive.value != 1)
             return "a line is 0 or 1";
         if (Refusal refusal = outside(wiring.scale->values(), drive.value, unit)) return refusal;
+        cycle_->outputs_.check_conditions();
+        if (drive.value != wiring.safe && !cycle_->outputs_.permitted(drive.output))
+            return "the condition that this output needs does not hold";
         cycle_->outputs_.ask(drive.output, drive.value);
         return {};
     }
@@ -177,6 +183,11 @@ private:
         const Signal& signal = rig_->signals[id];
         log(fmt::format("set {} to {}", signal.name, format_quantity(value, signal.unit, 6)));
         return signal.unit;
+    }
+
+    /// At once, since the rig may be armed again before the next scan.
+    void pause_matrix() {
+        if (cycle_->sequencer_.running()) cycle_->sequencer_.pause();
     }
 
     [[nodiscard]] bool armed() const { return cycle_->supervisor_.state() == RigState::armed; }

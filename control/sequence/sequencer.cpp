@@ -99,6 +99,7 @@ void Sequencer::follow_hand(Moment when) {
     recording_.add(table_->readings(), when);
     if (!recording_.complete()) return;
     hand_over(std::nullopt, hand_steady_);
+    forget_typed_values();
     status_.activity = after_hand_;
 }
 
@@ -123,7 +124,14 @@ void Sequencer::end_row(RowState state, const std::string& reason) {
     next_row();
 }
 
+void Sequencer::forget_typed_values() {
+    for (const TypedChannel& channel : rig_->typed) {
+        if (channel.for_one_row) table_->set(channel.signal, Reading{});
+    }
+}
+
 void Sequencer::next_row() {
+    forget_typed_values();
     const std::vector<RowStatus>& rows = status_.plan->rows;
     const auto next = std::ranges::find(rows, RowState::pending, &RowStatus::state);
     status_.in_row = {};
@@ -139,9 +147,6 @@ void Sequencer::next_row() {
     const Matrix& matrix = *status_.plan->matrix;
     for (std::size_t column = 0; column < matrix.loops.size(); ++column) {
         loops_->set_setpoint(matrix.loops[column], matrix.rows[row].targets[column]);
-    }
-    for (const TypedChannel& channel : rig_->typed) {
-        if (channel.for_one_row) table_->set(channel.signal, Reading{});
     }
     report_({EventKind::row, fmt::format("row {}", row + 1),
              "started: " + describe_row(*rig_, matrix, row)});

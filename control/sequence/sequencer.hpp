@@ -48,6 +48,9 @@ public:
     /// Starts the steady window again, as after scans were missed.
     void disturb();
 
+    /// Drops what was typed in for the conditions until now.
+    void forget_typed_values();
+
     [[nodiscard]] bool running() const;
     [[nodiscard]] const SequenceStatus& status() const { return status_; }
     [[nodiscard]] const SteadyStatus& steadiness() const { return steadiness_.status(); }

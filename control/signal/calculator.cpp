@@ -40,7 +40,8 @@ Calculator::Calculator(const Rig& rig, SignalTable& table)
     : rig_(&rig),
       table_(&table),
       arguments_(rig.reducer_arguments.size()),
-      results_(rig.results.size()) {
+      results_(rig.results.size()),
+      lagged_(rig.derived.size(), unknown) {
     for (const DerivedChannel& channel : rig.derived) {
         formulas_.emplace_back();
         if (channel.kind == DerivedChannel::Kind::formula)
@@ -54,17 +55,21 @@ void Calculator::scan(std::span<const Reading> sensors, Seconds dt) {
             convert(step.index, sensors[step.index]);
             continue;
         }
-        const SignalId id = step.gives.front();
-        const Reading before = (*table_)[id];
         settle(step);
-        const Seconds lag =
-            step.kind == Step::Kind::derived ? rig_->derived[step.index].lag : Seconds{};
-        if (lag > Seconds{} && usable(before.status)) {
-            Reading lagged = (*table_)[id];
-            lagged.value = std::lerp(before.value, lagged.value, lag_step(dt.count(), lag.count()));
-            table_->set(id, lagged);
-        }
+        if (step.kind == Step::Kind::derived) apply_lag(step.index, dt);
     }
+}
+
+void Calculator::apply_lag(std::size_t index, Seconds dt) {
+    const DerivedChannel& channel = rig_->derived[index];
+    Reading reading = (*table_)[channel.signal];
+    if (channel.lag == Seconds{} || !usable(reading.status)) return;
+    double& lagged = lagged_[index];
+    lagged = std::isnan(lagged)
+                 ? reading.value
+                 : std::lerp(lagged, reading.value, lag_step(dt.count(), channel.lag.count()));
+    reading.value = lagged;
+    table_->set(channel.signal, reading);
 }
 
 void Calculator::settle(const Step& step) {

@@ -25,6 +25,7 @@ public:
 private:
     void convert(std::size_t index, const Reading& sensor);
     [[nodiscard]] Reading derive(std::size_t index) const;
+    void apply_lag(std::size_t index, Seconds dt);
     void reduce();
 
     const Rig* rig_;
@@ -32,6 +33,8 @@ private:
     std::vector<std::optional<Expression>> formulas_;
     std::vector<double> arguments_;
     std::vector<double> results_;
+    /// Apart from the table, so that a lag remembers across a bad reading.
+    std::vector<double> lagged_;
 };
 
 }  // namespace dewline

@@ -8,7 +8,9 @@
 #include <fmt/core.h>
 
 #include "daq/sim/dynamics.hpp"
-#include "reduction/correlation/tube_flow.hpp"
+#include "reduction/correlation/comparison.hpp"
+#include "reduction/correlation/heat_transfer.hpp"
+#include "reduction/correlation/pressure_drop.hpp"
 #include "reduction/fluid/water.hpp"
 #include "reduction/reducer/fields.hpp"
 #include "reduction/text/error.hpp"
@@ -220,6 +222,18 @@ private:
         return h_out;
     }
 
+    /// The paper measured one fluid. The others follow a correlation.
+    [[nodiscard]] double coefficient(const Saturation& state, double quality) const {
+        if (papers_fluid_) return kenney_fit(truths_.G, quality);
+        const TubeFlow flow{.diameter = D,
+                            .mass_flux = std::max(truths_.G, 20.0),
+                            .quality = std::clamp(quality, 0.02, 0.98),
+                            .delta_T = std::max(truths_.delta_T, 0.3),
+                            .hydrocarbon = hydrocarbon_};
+        return with_blend_resistance(
+            cavallini_2006_nusselt(flow, state) * state.liquid.conductivity / D, flow, state);
+    }
+
     void condense(double dt, double h_in) {
         const double m = flow_.value;
         Truths& t = truths_;
@@ -239,7 +253,7 @@ private:
             two_phase ? fluid_->temperature(state, x) : temperature(state, (h_in + h_out) / 2);
         // A single phase, or a trickle, can give up no more heat than it carries.
         const double carried = m * (two_phase ? 2e4 : state.vapor.specific_heat);
-        const double hA = std::min(kenney_fit(t.G, x) * wall_area, carried);
+        const double hA = std::min(coefficient(state, x) * wall_area, carried);
 
         const double T_water_mean = (probes_.T_water_in + probes_.T_water_out) / 2;
         const double C_water =
@@ -270,6 +284,8 @@ private:
     }
 
     std::shared_ptr<const Fluid> fluid_;
+    bool papers_fluid_ = fluid_->name().starts_with("R407C");
+    bool hydrocarbon_ = is_hydrocarbon(*fluid_);
     PlantLayout layout_ = make_layout();
     Random random_;
     Mains mains_;

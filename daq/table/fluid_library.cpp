@@ -1,16 +1,76 @@
 #include "daq/table/fluid_library.hpp"
 
+#include <algorithm>
+#include <cstdlib>
+
+#include "daq/table/text_file.hpp"
 #include "reduction/fluid/r407c_1994.hpp"
 #include "reduction/text/error.hpp"
 #include "reduction/text/text.hpp"
 
 namespace dewline {
+namespace {
 
-std::shared_ptr<const Fluid> find_fluid(std::string_view name) {
-    const auto key = [](std::string_view text) { return replace_all(lower_case(text), "-", ""); };
-    auto fluid = std::make_shared<const R407C1994>();
-    if (key(name) == key(fluid->name())) return fluid;
-    throw InputError("unknown fluid " + in_quotes(name) + " " + suggest(name, {fluid->name()}));
+namespace fs = std::filesystem;
+
+/// The shipped ones first, so that a name always means the same table.
+std::vector<fs::path> table_files() {
+    std::vector<fs::path> files;
+    for (const fs::path& folder : {shipped_folder() / "fluids", user_folder() / "fluids"}) {
+        const auto known = std::ssize(files);
+        std::error_code absent;
+        for (const fs::directory_entry& entry : fs::directory_iterator(folder, absent)) {
+            if (entry.path().extension() == ".json") files.push_back(entry.path());
+        }
+        std::sort(files.begin() + known, files.end());
+    }
+    return files;
+}
+
+}  // namespace
+
+fs::path shipped_folder() {
+    const fs::path programs = fs::read_symlink("/proc/self/exe").parent_path();
+    const fs::path installed = programs.parent_path() / "share/dewline";
+    return fs::exists(installed) ? installed : programs.parent_path().parent_path();
+}
+
+fs::path user_folder() {
+    const char* data = secure_getenv("XDG_DATA_HOME");
+    const char* home = secure_getenv("HOME");
+    return (data != nullptr && *data == '/'
+                ? fs::path(data)
+                : fs::path(home != nullptr ? home : "/") / ".local/share") /
+           "dewline";
+}
+
+bool same_fluid_name(std::string_view a, std::string_view b) {
+    return replace_all(lower_case(a), "-", "") == replace_all(lower_case(b), "-", "");
+}
+
+std::vector<std::string> fluid_names() {
+    std::vector<std::string> names{R407C1994().name()};
+    for (const fs::path& file : table_files()) names.push_back(file.stem());
+    return names;
+}
+
+std::optional<fs::path> fluid_file(std::string_view name) {
+    if (name.ends_with(".json")) return name;
+    if (same_fluid_name(name, R407C1994().name())) return std::nullopt;
+    for (const fs::path& file : table_files()) {
+        if (same_fluid_name(name, file.stem().string())) return file;
+    }
+    throw InputError("unknown fluid " + in_quotes(name) + ": choose from " + one_of(fluid_names()) +
+                     ", or make a table with \"dewline fluid add\"");
+}
+
+std::shared_ptr<const Fluid> find_fluid(std::string_view name, Glide glide) {
+    const std::optional<fs::path> file = fluid_file(name);
+    if (!file && glide != Glide::linear)
+        throw InputError("R407C-1994 has the linear glide only: R407C has both");
+    if (!file) return std::make_shared<const R407C1994>();
+    return std::make_shared<const TableFluid>(
+        parse_fluid_table(read_text(*file, largest_fluid_file), *file), glide);
 }
 
 }  // namespace dewline

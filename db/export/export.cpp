@@ -124,6 +124,8 @@ public:
                                 run.simulated ? "SIMULATED with seed " + run.seed : "measured",
                                 format_utc(run.started_utc), run.version));
             for (const SourceFile& file : database_->rig_files(run.id)) {
+                if (file.path.starts_with("fluid:"))
+                    continue;  // Its coefficients are no reading matter.
                 if (std::ranges::count(shown, file.text, &SourceFile::text) == 0)
                     shown.push_back(file);
                 add_row(fmt::format("Run {} rig file", run.id),

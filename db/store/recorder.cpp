@@ -161,8 +161,9 @@ bool Recorder::gather() {
 
 void Recorder::take(const Capture& capture) {
     const auto stored_time = [](Moment when) { return from_microseconds(to_microseconds(when.t)); };
-    // A point's time takes in the scan period that its first scan stands for.
-    const Moment before_first{capture.recording.start().t - rig_->period};
+    // A point starts after the scan before its first. Real scans jitter, so there it is half way.
+    const Moment before_first{capture.recording.start().t -
+                              rig_->period * (rig_->simulated() ? 1 : 0.5)};
     StoredPoint point{.t_start = stored_time(before_first),
                       .t_end = stored_time(capture.recording.end()),
                       .utc = capture.recording.end().utc,

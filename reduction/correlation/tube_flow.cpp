@@ -7,7 +7,15 @@
 namespace dewline {
 
 double liquid_reynolds(const TubeFlow& flow, const Saturation& fluid) {
-    return flow.mass_flux * (1 - flow.quality) * flow.diameter / fluid.liquid.viscosity;
+    return (1 - flow.quality) * reynolds(flow, fluid.liquid);
+}
+
+double reynolds(const TubeFlow& flow, const Phase& phase) {
+    return flow.mass_flux * flow.diameter / phase.viscosity;
+}
+
+double dittus_boelter(double Re, double Pr) {
+    return 0.023 * std::pow(Re, 0.8) * std::pow(Pr, 0.4);
 }
 
 double martinelli_parameter(double quality, const Saturation& fluid) {
@@ -16,19 +24,53 @@ double martinelli_parameter(double quality, const Saturation& fluid) {
            std::pow((1 - quality) / quality, 0.9);
 }
 
-double souza_multiplier(const TubeFlow& flow, const Saturation& fluid) {
-    const double Fr_l =
-        flow.mass_flux / (fluid.liquid.density * std::sqrt(standard_gravity * flow.diameter));
-    const double c_1 = Fr_l > 0.7 ? 7.242 : 4.172 + 5.48 * Fr_l - 1.564 * Fr_l * Fr_l;
-    const double c_2 = Fr_l > 0.7 ? 1.655 : 1.773 - 0.169 * Fr_l;
-    return 1.376 + c_1 / std::pow(martinelli_parameter(flow.quality, fluid), c_2);
+double galileo(const TubeFlow& flow, const Saturation& fluid) {
+    return standard_gravity * fluid.liquid.density * (fluid.liquid.density - fluid.vapor.density) *
+           std::pow(flow.diameter, 3) / std::pow(fluid.liquid.viscosity, 2);
 }
 
-double souza_gradient(const TubeFlow& flow, const Saturation& fluid) {
-    const double f_l = 0.079 / std::pow(liquid_reynolds(flow, fluid), 0.25);
-    const double G_l = flow.mass_flux * (1 - flow.quality);
-    return 2 * f_l * G_l * G_l / (fluid.liquid.density * flow.diameter) *
-           souza_multiplier(flow, fluid);
+double jakob(const TubeFlow& flow, const Saturation& fluid) {
+    return fluid.liquid.specific_heat * flow.delta_T / fluid.latent_heat();
+}
+
+double soliman_froude(const TubeFlow& flow, const Saturation& fluid) {
+    const double Re_l = liquid_reynolds(flow, fluid);
+    const double X_tt = martinelli_parameter(flow.quality, fluid);
+    const double film = Re_l < 1250 ? 0.025 * std::pow(Re_l, 1.59) : 1.26 * std::pow(Re_l, 1.04);
+    return film / std::sqrt(galileo(flow, fluid)) *
+           std::pow((1 + 1.09 * std::pow(X_tt, 0.039)) / X_tt, 1.5);
+}
+
+std::string_view flow_regime(const TubeFlow& flow, const Saturation& fluid) {
+    const double Fr_so = soliman_froude(flow, fluid);
+    if (Fr_so >= 20) return "annular";
+    if (Fr_so >= 7) return "wavy-annular";
+    return std::isnan(Fr_so) ? "" : "wavy";
+}
+
+double zivi_void_fraction(const TubeFlow& flow, const Saturation& fluid) {
+    const double x = flow.quality;
+    return 1 / (1 + (1 - x) / x * std::pow(fluid.vapor.density / fluid.liquid.density, 2.0 / 3));
+}
+
+double smith_void_fraction(const TubeFlow& flow, const Saturation& fluid) {
+    const double liquid_to_vapor = (1 - flow.quality) / flow.quality;
+    const double densities = fluid.liquid.density / fluid.vapor.density;
+    const double slip =
+        0.4 + 0.6 * std::sqrt((densities + 0.4 * liquid_to_vapor) / (1 + 0.4 * liquid_to_vapor));
+    return 1 / (1 + liquid_to_vapor * slip / densities);
+}
+
+double rouhani_void_fraction(const TubeFlow& flow, const Saturation& fluid) {
+    const double x = flow.quality;
+    const double rho_l = fluid.liquid.density;
+    const double rho_v = fluid.vapor.density;
+    const double C_0 = 1 + 0.2 * (1 - x);
+    const double drift =
+        1.18 * (1 - x) *
+        std::pow(standard_gravity * fluid.surface_tension * (rho_l - rho_v), 0.25) /
+        std::sqrt(rho_l);
+    return x / rho_v / (C_0 * (x / rho_v + (1 - x) / rho_l) + drift / flow.mass_flux);
 }
 
 }  // namespace dewline

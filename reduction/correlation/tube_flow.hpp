@@ -1,26 +1,48 @@
 #pragma once
 
+#include <string_view>
+
 #include "reduction/fluid/fluid.hpp"
 
+// The groups and void fractions that the correlations share. Equation numbers are those of
+// Kenney et al. (1994).
 namespace dewline {
 
-/// Two-phase flow in a round tube, in SI.
+/// Two-phase flow in a round tube, in SI. A correlation that needs what is `unknown` gives
+/// `unknown`.
 struct TubeFlow {
     double diameter = unknown;
     double mass_flux = unknown;
     double quality = unknown;
+    /// Between the fluid and the wall, as a positive number.
+    double delta_T = unknown;
+    double heat_flux = unknown;
+    double length = unknown;
+    bool hydrocarbon = false;
 };
 
 /// Of the liquid flowing alone: G (1 − x) D / μ_l.
 double liquid_reynolds(const TubeFlow& flow, const Saturation& fluid);
-
-/// X_tt of Lockhart and Martinelli. Kenney et al. (1994), Eq. 2.12.
+/// Of the whole flow as one phase: G D / μ.
+double reynolds(const TubeFlow& flow, const Phase& phase);
+/// Eq. 2.7.
+double dittus_boelter(double Re, double Pr);
+/// X_tt of Lockhart and Martinelli. Eq. 2.12.
 double martinelli_parameter(double quality, const Saturation& fluid);
+/// g ρ_l (ρ_l − ρ_v) D³ / μ_l².
+double galileo(const TubeFlow& flow, const Saturation& fluid);
+/// c_pl ΔT / h_fg.
+double jakob(const TubeFlow& flow, const Saturation& fluid);
 
-/// Souza's two-phase multiplier φ_l². Kenney et al. (1994), Eqs. 2.17 to 2.19.
-double souza_multiplier(const TubeFlow& flow, const Saturation& fluid);
+/// Eqs. 2.8 to 2.10, with the factor 1.09 and the power 1.5 that the printed Eq. 2.8 lacks.
+double soliman_froude(const TubeFlow& flow, const Saturation& fluid);
+/// "annular" from a Froude number of 20, "wavy-annular" from 7, and "wavy" below that.
+std::string_view flow_regime(const TubeFlow& flow, const Saturation& fluid);
 
-/// The frictional pressure gradient, as a positive number. Kenney et al. (1994), Eq. 2.23.
-double souza_gradient(const TubeFlow& flow, const Saturation& fluid);
+/// Eq. 2.20.
+double zivi_void_fraction(const TubeFlow& flow, const Saturation& fluid);
+double smith_void_fraction(const TubeFlow& flow, const Saturation& fluid);
+/// The drift-flux form with C_0 = 1 + 0.2 (1 − x).
+double rouhani_void_fraction(const TubeFlow& flow, const Saturation& fluid);
 
 }  // namespace dewline

@@ -53,7 +53,7 @@ TEST(RigFile, EveryMistakeHasItsFileLineAndCause) {
          "lab.toml:4: reach: \"T_air\" cannot be worked out from setpoints"},
         {"[interlocks.x]\nwatch = 'T_air'\nabove = '3 kPa'",
          R"(lab.toml:5: interlock "x": "above": wrong unit)"},
-        {"fluid = 'R999'", R"(lab.toml:3: rig file: unknown fluid "R999")"},
+        {"glide = 'equilibrium'", "acrc.toml:12: rig file: R407C-1994 has the linear glide only"},
         {"scan_rate = nan", "lab.toml:3: \"scan_rate\" must be text or a finite number"},
         {"[steady\n", "lab.toml:3: "},
         {"a = " + std::string(100'000, '['), "lab.toml:3: nested deeper than 16 levels"},

@@ -245,6 +245,72 @@ TEST_F(Running, ALostDeviceComesBackSafeLeavesAGapAndNeedsArming) {
     EXPECT_FALSE(test.apply(command::Reset{}));
 }
 
+TEST_F(Running, ATripCannotBeResetWhileTheWaterIsStillOff) {
+    test.fault("water-loss");
+    run_until_tripped();
+    test.run(Seconds{10});
+    EXPECT_THAT(test.apply(command::Reset{}).value_or(""), HasSubstr("Low cooling water flow"));
+}
+
+TEST_F(Running, AReadingThatComesAndGoesDoesNotDefeatAnInterlock) {
+    test.fault("frozen-pressure");
+    test.tamper = [&](const std::string& channel, Sample& sample) {
+        sample.clipped = channel.starts_with("P_test_in") && test.now().scan % 50 == 0;
+    };
+    test.run(Seconds{10.5});
+    EXPECT_EQ(test.first_out(), "frozen_pressure");
+}
+
+TEST_F(Running, AFailedPowerTransducerLeavesThePumpRunningAndTheLagsWithTheirMemory) {
+    const double delivered = test.value("Q_delivered");
+    test.tamper = [](const std::string& channel, Sample& sample) {
+        sample.clipped = channel == "Q_variac";
+    };
+    run_until_tripped();
+    test.tamper = {};
+    test.run(Seconds{1});
+    EXPECT_NEAR(test.value("G"), 300, 6);
+    EXPECT_NEAR(test.value("Q_delivered"), delivered, 0.02 * delivered);
+}
+
+TEST_F(Running, DisarmingPausesTheMatrixEvenIfTheRigIsArmedAgainAtOnce) {
+    test.apply(command::Start{});
+    test.apply(command::Disarm{});
+    test.apply(command::Arm{});
+    EXPECT_EQ(test.scan().sequence.activity, Activity::paused);
+}
+
+TEST(Outputs, OneThatWasSetByHandDoesNotComeBackWithItsCondition) {
+    Rig rig = acrc_rig();
+    const std::size_t contactor = index_of(rig.outputs, "contactor", "");
+    rig.outputs[contactor].when_armed.reset();
+    TestRig test(rig);
+    const auto pump = [&](double speed) {
+        test.apply(command::LoopOutput{test.loop("mass_flux"), speed});
+        test.run(Seconds{20});
+    };
+    test.apply(command::Arm{});
+    EXPECT_TRUE(test.apply(command::Drive{contactor, 1}));
+    pump(0.3);
+    EXPECT_FALSE(test.apply(command::Drive{contactor, 1}));
+    pump(0.3);
+    EXPECT_EQ(test.value("contactor"), 1);
+    pump(0);
+    pump(0.3);
+    EXPECT_EQ(test.value("contactor"), 0);
+}
+
+TEST(Devices, OneThatIsLostInWritingTripsEvenIfItIsBackByTheNextScan) {
+    TestRig test(acrc_rig_with("scan_rate = '1 Hz'"));
+    test.apply(command::Arm{});
+    test.on_write = [&](const std::string& /*output*/) { test.fault("device-lost"); };
+    test.scan();
+    test.on_write = {};
+    test.simulation->end_fault(index_of(test.simulation->faults(), "device-lost", ""));
+    test.scan();
+    EXPECT_THAT(test.first_out(), HasSubstr("device-lost"));
+}
+
 TEST_F(Running, ALostGuardTrips) {
     test.health.guard_lost = true;
     test.scan();

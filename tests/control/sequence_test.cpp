@@ -149,6 +149,22 @@ TEST(Sequence, AStopwatchFlowServesItsOwnRowOnly) {
     EXPECT_EQ(test.reading("m_water_stopwatch").status, Status::stale);
 }
 
+TEST(Sequence, AStopwatchFlowThatNoLongerHoldsMakesNoUnflaggedPoint) {
+    TestRig test(acrc_rig());
+    test.start(acrc_matrix("300,50,1418,3"));
+    ASSERT_TRUE(test.run_until([&] { return recording(test); }));
+    test.apply(command::Pause{});
+    test.apply(command::Enter{0, 0.8 * test.value("m_water")});
+    test.apply(command::Record{});
+    test.run(Seconds{61});
+    EXPECT_THAT(test.points.at(0).point.flags, ElementsAre("not_steady"));
+
+    test.apply(command::Enter{0, test.value("m_water")});
+    test.apply(command::Setpoint{test.loop("wall"), 4.5});
+    test.scan();
+    EXPECT_EQ(test.reading("m_water_stopwatch").status, Status::stale);
+}
+
 TEST(Sequence, AStepOfTheClockChangesNothing) {
     const auto run = [](double step) {
         TestRig test(acrc_rig());

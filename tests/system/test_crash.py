@@ -70,6 +70,15 @@ def test_the_hook_gets_its_text_as_data(tmp_path, paged):
     assert not (tmp_path / "ran").exists()
 
 
+def test_a_service_that_cannot_reach_its_outputs_is_left_to_finish_storing(tmp_path):
+    rig = write_rig(tmp_path, "safety.guard_timeout = '1.5 s'\nhook.command = ['sleep', '1']")
+    with Service(tmp_path, "run", rig, "--db", tmp_path / "run.db") as service:
+        service.command("fault", name="device-lost")
+        assert service.end() == 1
+    assert "THE OUTPUTS MAY STILL BE ON" in service.log
+    assert "could not reach" in query("events", tmp_path / "run.db")[-1]["message"]
+
+
 def test_a_hook_that_hangs_is_ended_and_logged(tmp_path):
     rig = write_rig(tmp_path, "hook = { command = ['sleep', '1000'], timeout = '0.2 s' }")
     with Service(tmp_path, "run", rig, "--db", tmp_path / "run.db") as service:

@@ -101,10 +101,10 @@ def test_outputs_are_safe_in_the_first_scan_and_the_last(database):
 
 def test_rows_that_fail_are_marked_and_are_tried_again_by_the_same_command(tmp_path):
     matrix = write_matrix(tmp_path, "300,50,1200,3", "900,50,1200,3", "300,50,1900,3")
-    hurried = write_rig(tmp_path, "steady.timeout = '17 min'")
+    hurried = write_rig(tmp_path, "steady.timeout = '19 min'")
     database, result = run(tmp_path, matrix, rig=hurried, status=1)
     assert "Row 2, unreachable: G of 900 kg/m2s is outside" in result.stderr
-    assert "Row 3, timed_out: not steady after 17 min 00 s: P_sat is off" in result.stderr
+    assert "Row 3, timed_out: not steady after 19 min 00 s: P_sat is off" in result.stderr
     assert [point["row"] for point in query("export", database)] == [1]
     run(tmp_path, matrix, status=1)
     assert [point["row"] for point in query("export", database)] == [1, 3]

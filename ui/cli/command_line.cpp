@@ -24,6 +24,8 @@ public:
         add_service_commands();
         add_database_commands();
         add_calculations();
+        add_fluid_commands();
+        add_correlation_commands();
     }
 
     int run(int argc, char** argv) {
@@ -137,6 +139,109 @@ private:
         thermocouple.add_option("TYPE", options_.type, "B, E, J, K, N, R, S or T")->required();
         thermocouple.add_option("--emf", options_.emf, "Such as 1.403mV")->required();
         thermocouple.add_option("--cold-junction", options_.cold_junction, "Default 0C");
+    }
+
+    void add_fluid_commands() {
+        CLI::App& fluid =
+            *app_.add_subcommand("fluid", "List, show and add fluids")->require_subcommand(1);
+        const auto add_verb = [&](const std::string& name, const std::string& summary,
+                                  const Action& action) -> CLI::App& {
+            CLI::App& verb = *fluid.add_subcommand(name, summary)->callback([this, action] {
+                chosen_ = action;
+            });
+            verb.add_flag("--json", options_.json, "Print JSON, in plain SI");
+            return verb;
+        };
+        add_verb("list", "List the fluids", cli::list_fluids);
+
+        CLI::App& show = add_verb("show", "Print a saturated state", cli::show_fluid);
+        show.add_option("NAME", options_.fluid)->required();
+        take_state(show);
+        show.add_option("--quality", options_.quality, "By mass: also gives the temperature there");
+        show.add_option("--temperature", options_.temperature,
+                        "Also gives the subcooled or superheated enthalpy there");
+        take_units(show);
+
+        CLI::App& add = add_verb("add", "Make a table with CoolProp", cli::add_fluid);
+        add.add_option("FLUID", options_.fluid,
+                       "A CoolProp fluid, or fractions by mass: R32:0.3,R134a:0.7")
+            ->required();
+        add.add_option("--name", options_.name, "The table's name; a blend needs one");
+        add.add_option("-o,--output", options_.output, "Write it here, and not among your fluids");
+        add.add_flag("--refprop", options_.refprop, "Have CoolProp use your REFPROP");
+    }
+
+    void take_state(CLI::App& command) {
+        command.add_option("--pressure", options_.pressure, "Absolute");
+        command.add_option("--t-sat", options_.t_sat,
+                           "In place of the pressure; for a blend, at the quality given");
+    }
+
+    void take_flow(CLI::App& command) {
+        command.add_option("--diameter", options_.diameter)->required();
+        command.add_option("--mass-flux", options_.mass_flux)->required();
+        command.add_option("--quality", options_.quality)->required();
+        command
+            .add_option("--property", options_.properties,
+                        "FLUID:NAME=VALUE, such as R22:mu_l=139.4e-6")
+            ->allow_extra_args(false);
+        take_units(command);
+        command.footer("Any quantity may be a list (75,150,300) or a range (10%:90%:20%).");
+    }
+
+    void take_model_options(CLI::App& command) {
+        command.add_option("--delta-t", options_.delta_t, "Between the fluid and the wall");
+        command.add_option("--length", options_.length,
+                           "Of the tube, for fujii-nagata (default 1m)");
+        take_blend(command);
+    }
+
+    void take_blend(CLI::App& command) {
+        command.add_flag("--blend-correction", options_.blend_correction,
+                         "Apply the Silver-Bell-Ghaly correction");
+    }
+
+    void add_correlation_commands() {
+        add_query("models", "List the correlations, with their sources and ranges",
+                  cli::list_models);
+
+        CLI::App& predict = add_query("predict", "Evaluate one correlation", cli::predict);
+        predict.add_option("MODEL", options_.models, "See dewline models")->required()->expected(1);
+        predict.add_option("--fluid", options_.fluid)->required();
+        take_flow(predict);
+        take_state(predict);
+        take_model_options(predict);
+        predict.add_option("--heat-flux", options_.heat_flux, "In place of --delta-t");
+
+        CLI::App& compare = add_query("compare", "Hold points against correlations", cli::compare);
+        compare
+            .add_option("DB|TABLE", options_.table,
+                        "A table has G, x_avg, P_sat or T_sat, and h, Nu or dp_dz")
+            ->required();
+        compare
+            .add_option("--model", options_.models, "May be repeated (default: all but boiling)")
+            ->allow_extra_args(false);
+        compare.add_option("--fluid", options_.fluid, "For a table");
+        compare.add_option("--diameter", options_.diameter, "For a table");
+        compare.add_option("--mass-flux", options_.mass_flux, "Only the points within FROM:TO");
+        take_model_options(compare);
+
+        CLI::App& rank = add_query(
+            "rank", "Compare fluids at an equal drop in saturation temperature", cli::rank);
+        rank.add_option("FLUID", options_.fluids)->required();
+        rank.add_option("--reference", options_.fluid, "The fluid that has --mass-flux")
+            ->required();
+        rank.add_option("--t-sat", options_.t_sat)->required();
+        take_flow(rank);
+
+        CLI::App& report =
+            add("report", "Write the figures and tables of a database as a PDF", cli::report);
+        take_database(report);
+        report.add_option("-o,--output", options_.output, "A .pdf file")->required();
+        report.add_option("--model", options_.models, "For the figures (default dobson)")
+            ->expected(1);
+        take_blend(report);
+        take_units(report);
     }
 
     CLI::App app_{"Dewline runs a two-phase heat-transfer test rig.", "dewline"};

@@ -31,6 +31,23 @@ struct Options {
     std::string type;
     std::string emf;
     std::string cold_junction;
+
+    std::string fluid;
+    std::vector<std::string> fluids;
+    std::vector<std::string> models;
+    std::vector<std::string> properties;
+    std::string name;
+    std::string diameter;
+    std::string length = "1m";
+    std::string mass_flux;
+    std::string quality;
+    std::string pressure;
+    std::string t_sat;
+    std::string temperature;
+    std::string delta_t;
+    std::string heat_flux;
+    bool blend_correction = false;
+    bool refprop = false;
 };
 
 int run(const Options& options);
@@ -42,5 +59,13 @@ int thermocouple(const Options& options);
 int export_database(const Options& options);
 int history(const Options& options);
 int events(const Options& options);
+int report(const Options& options);
+int list_fluids(const Options& options);
+int show_fluid(const Options& options);
+int add_fluid(const Options& options);
+int list_models(const Options& options);
+int predict(const Options& options);
+int compare(const Options& options);
+int rank(const Options& options);
 
 }  // namespace dewline::cli

@@ -22,6 +22,9 @@ UnitSystem units_of(const Options& options, UnitSystem fallback);
 /// A quantity from the command line, with the option's name in any error.
 double option_value(const std::string& option, const std::string& text, const Unit& like);
 
+/// The state at a value of "--pressure" or of "--t-sat". Throws InputError outside the table.
+Saturation state_of(const Fluid& fluid, const std::string& option, double value, double quality);
+
 /// With control characters replaced, so that stored text cannot steer a terminal.
 std::string printable(std::string text);
 

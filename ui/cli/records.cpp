@@ -2,6 +2,7 @@
 
 #include "ui/cli/print.hpp"
 #include "ui/service/notice.hpp"
+#include "ui/service/process.hpp"
 
 namespace dewline::cli {
 namespace {
@@ -41,6 +42,24 @@ int export_database(const Options& options) {
         notice(fmt::format("Note: {} of the matrix's {} rows are not recorded", unfinished,
                            rows.size()));
     return 0;
+}
+
+int report(const Options& options) {
+    if (lower_case(std::filesystem::path(options.output).extension().string()) != ".pdf") {
+        throw InputError({options.output}, "the name must end in .pdf");
+    }
+    const std::filesystem::path program =
+        std::filesystem::read_symlink("/proc/self/exe").replace_filename("dewline-report");
+    if (!std::filesystem::exists(program)) {
+        throw std::runtime_error(program.string() +
+                                 " is missing: it is built with the console, as by tools/test");
+    }
+    Process drawing({.command = {program, options.database, options.output,
+                                 options.models.empty() ? "dobson" : options.models.front(),
+                                 options.blend_correction ? "corrected" : "pure",
+                                 options.units.empty() ? "lab" : options.units}});
+    const int status = drawing.wait(std::chrono::hours{1}).value_or(1);
+    return status <= 2 ? status : 1;
 }
 
 int history(const Options& options) {

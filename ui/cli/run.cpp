@@ -5,6 +5,7 @@
 
 #include "control/rig/devices.hpp"
 #include "control/rig/load.hpp"
+#include "db/query/measurements.hpp"
 #include "ui/cli/print.hpp"
 #include "ui/cli/progress.hpp"
 #include "ui/server/api.hpp"
@@ -228,12 +229,7 @@ int run(const Options& options) {
 }
 
 int view(const Options& options) {
-    const Rig rig = [&] {
-        const Database database(options.database);
-        if (database.runs().empty())
-            throw InputError({options.database}, "nothing has been recorded in it");
-        return load_rig(database.rig_files(database.runs().back().id));
-    }();
+    const Rig rig = stored_rig(Database(options.database));
     take_over_signals();
     std::atomic<bool> quitting = false;
     const Api api({.rig = &rig, .database = options.database, .quit = [&] { quitting = true; }},

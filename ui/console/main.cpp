@@ -62,6 +62,13 @@ int main(int argc, char** argv) {
     if ((qgetenv("DISPLAY") + qgetenv("WAYLAND_DISPLAY") + qgetenv("QT_QPA_PLATFORM")).isEmpty()) {
         return complain("there is no display: in a terminal, use dewline run", 2);
     }
+    if (unattended) {
+        qInstallMessageHandler(
+            [](QtMsgType type, const QMessageLogContext& /*where*/, const QString& message) {
+                // The offscreen platform remarks on all that it lacks.
+                if (type != QtWarningMsg) complain(message, 0);
+            });
+    }
     const QApplication application(argc, argv);
     QApplication::setOrganizationName("dewline");
     QApplication::setApplicationName("dewline-console");

@@ -158,12 +158,14 @@ QWidget* Window::make_workspace() {
     const bool attached = session.rig().attached();
     pages_ = new QTabWidget;
     pages_->setDocumentMode(true);
-    if (attached) pages_->addTab(make_overview_page(session), "&Overview");
+    if (attached) pages_->addTab(make_overview_page(session, desk_), "&Overview");
     if (!attached) pages_->addTab(make_results_page(session), "&Results");
     pages_->addTab(make_trends_page(session, desk_), "&Trends");
     if (attached) pages_->addTab(make_loops_page(session), "&Loops");
     pages_->addTab(make_matrix_page(session, desk_), "&Matrix");
     if (attached) pages_->addTab(make_results_page(session), "&Results");
+    if (!session.rig()["models"].toArray().isEmpty())
+        pages_->addTab(make_correlations_page(session, desk_), "&Correlations");
     pages_->addTab(make_alarms_page(session), attached ? "&Alarms" : "&Log");
     return pages_;
 }

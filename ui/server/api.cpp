@@ -9,6 +9,7 @@
 #include "daq/table/text_file.hpp"
 #include "db/store/rows.hpp"
 #include "ui/server/arguments.hpp"
+#include "ui/server/correlations.hpp"
 #include "ui/server/queries.hpp"
 
 namespace dewline {
@@ -91,6 +92,10 @@ void Api::handle(HttpRequest request, Respond respond) {
 void Api::get(HttpRequest request, const Respond& respond) {
     if (request.path == "/api/rig" || request.path == "/api/state") {
         respond({200, to_text(request.path == "/api/rig" ? describe() : state())});
+        return;
+    }
+    if (request.path == "/api/prediction") {
+        respond({200, to_text(live_prediction_json(request, *backend_.rig, scanner().snapshot()))});
         return;
     }
     in_background(respond, [this, request = std::move(request), respond] {
@@ -193,6 +198,7 @@ Json Api::describe() const {
     rig["database"] = std::filesystem::absolute(backend_.database).string();
     rig["faults"] = backend_.scanner != nullptr ? names_of(backend_.scanner->faults())
                                                 : std::vector<std::string>{};
+    rig["models"] = models_json(*backend_.rig);
     rig["version"] = DEWLINE_VERSION;
     return rig;
 }

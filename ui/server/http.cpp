@@ -64,7 +64,7 @@ private:
         unwanted_.clear();
         socket_.async_read(unwanted_, [self = shared_from_this()](error_code error, std::size_t) {
             if (!error) self->listen();
-            if (error) self->socket_.next_layer().close(error);
+            if (error) beast::close_socket(self->socket_.next_layer());
         });
     }
 

@@ -6,7 +6,7 @@
 
 #include "daq/table/text_file.hpp"
 #include "db/export/export.hpp"
-#include "ui/server/json.hpp"
+#include "ui/server/correlations.hpp"
 
 namespace dewline {
 namespace {
@@ -69,6 +69,7 @@ std::optional<HttpResponse> answer_query(const HttpRequest& request, const Rig& 
     if (path == "/api/schematic") return schematic(rig);
     if (path == "/api/history") return json(history(request, Database(database)));
     if (path == "/api/export") return exported(request, Database(database));
+    if (path == "/api/figures") return json(figures_json(request, rig, Database(database)));
     if (path == "/api/matrix") return json(rows_json(Database(database).latest_matrix()));
     if (path == "/api/points") return json(points_json(Database(database).points()));
     if (path == "/api/events") {

@@ -81,17 +81,38 @@ Refusal watch(pid_t service, Seconds timeout) {
 }  // namespace
 
 void make_outputs_safe(const Rig& rig, Seconds patience) {
+    // Each run of like outputs is opened by itself, in the trip's order, so that trouble with a
+    // card's analog side cannot keep its contactor on.
+    std::vector<Wiring> groups;
+    for (const OutputWiring& output : rig.wiring.outputs) {
+        const OutputWiring* last = groups.empty() ? nullptr : &groups.back().outputs.back();
+        if (last == nullptr || last->device != output.device || last->port.kind != output.port.kind)
+            groups.emplace_back();
+        groups.back().outputs.push_back(output);
+    }
+    // A safe value that is a little off is better than none.
+    Rig uncalibrated = rig;
+    for (DeviceSpec& device : uncalibrated.devices) device.comedi.calibration = "none";
+
     const std::unique_ptr<Simulation> simulation = make_simulation(rig, 0);
-    Hardware hardware(make_devices(rig, simulation.get()), {.outputs = rig.wiring.outputs});
-    for (const auto deadline = Clock::now() + patience;;) {
+    std::string failure;
+    const auto written = [&](const Rig& cards, const Wiring& group) {
         try {
-            hardware.open();
-            return;
-        } catch (const std::runtime_error&) {
-            // A dying service holds its locks for a moment, and a lost device may come back.
-            if (Clock::now() >= deadline) throw;
-            std::this_thread::sleep_for(std::chrono::milliseconds(20));
+            Hardware(make_devices(cards, simulation.get()), group).open();
+            return true;
+        } catch (const std::runtime_error& error) {
+            failure = error.what();
+            return false;
         }
+    };
+    // A dying service holds its locks for a moment, and a lost device may come back.
+    for (const auto deadline = Clock::now() + patience;;
+         std::this_thread::sleep_for(std::chrono::milliseconds(20))) {
+        std::erase_if(groups, [&](const Wiring& group) {
+            return written(rig, group) || written(uncalibrated, group);
+        });
+        if (groups.empty()) return;
+        if (Clock::now() >= deadline) throw std::runtime_error(failure);
     }
 }
 
@@ -166,6 +187,8 @@ void GuardLink::dismiss() {
 
 void GuardLink::abandon() {
     process_->release();
+    // With the link closed the guard acts at once, and does not take the service for hung.
+    link_ = FileDescriptor();
 }
 
 }  // namespace dewline

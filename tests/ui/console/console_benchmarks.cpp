@@ -55,7 +55,7 @@ void pan_eight_traces_over_a_day(benchmark::State& state) {
                          60'000))
         std::abort();
     window.pages()->setCurrentIndex(1);
-    auto* trend = dynamic_cast<Trend*>(window.findChild<QWidget*>("trend"));
+    auto* trend = &dynamic_cast<Trend&>(*window.findChild<QWidget*>("trend"));
     trend->show_signals({"T_wall_0", "T_wall_60", "T_wall_120", "T_wall_180", "P_test_in_a",
                          "P_test_in_b", "Q_variac", "m_coriolis"});
     const auto span = static_cast<double>(3600 * state.range());

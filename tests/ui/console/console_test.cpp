@@ -141,7 +141,7 @@ private Q_SLOTS:
 
     void a_day_at_the_rig() {
         open(target("1000"));
-        QVERIFY(find("simulated")->isVisible());
+        EVENTUALLY(find("simulated")->isVisible());
         choose("next regime", "wavy");
         run_a_row();
         EVENTUALLY(text("headline") == "The matrix is finished" &&
@@ -168,12 +168,26 @@ private Q_SLOTS:
         find<QTableWidget>("points")->setCurrentCell(0, 0);
         click("note");
         answer_question("=1+1");
-        EVENTUALLY(cell("points", 1, 12).contains("rejected: a bubble") &&
-                   cell("points", 0, 12) == " wavy; =1+1");
+        EVENTUALLY(cell("points", 1, 13).contains("rejected: a bubble") &&
+                   cell("points", 0, 13) == " wavy; =1+1");
         click("export");
         answer_file_dialog(scratch_->filePath("points.csv"));
         EVENTUALLY(contents(scratch_->filePath("points.csv")).contains(",wavy,'=1+1,"));
         QCOMPARE(contents(scratch_->filePath("points.csv")).count('\n'), 2);
+    }
+
+    void correlations_stand_beside_the_live_value_and_over_the_points() {
+        open(target("1000"));
+        run_a_row();
+        click("pause");
+        reach<QTableWidget>("models")->setCurrentCell(4, 0);
+        EVENTUALLY(cell("models", 4, 0) == "chato" && cell("models", 0, 2).toDouble() > 0);
+        const auto& parity = dynamic_cast<Plot&>(*find("parity figure"));
+        EVENTUALLY(parity.toolTip().contains("chato") && parity.graphCount() > 3);
+        reach<QLabel>("predicted");
+        // Chato's equation gives 2304 W/m²K at this pressure and 3 K, whatever the flow.
+        EVENTUALLY(std::abs(text("predicted").toDouble() - 2304) < 60 &&
+                   text("regime").startsWith("wavy"));
     }
 
     void one_click_stops_the_rig_even_with_a_dialog_open() {
@@ -209,7 +223,7 @@ private Q_SLOTS:
         QCOMPARE(session().value("wall.setpoint"), 5.0);
         QVERIFY(std::abs(session().state()["loops"]["pressure"]["gain"].toDouble() -
                          0.5 / 6894.757) < 1e-9);
-        QVERIFY(find<Schematic>()->filled().contains("Room 7"));
+        QVERIFY(dynamic_cast<Schematic&>(*find("schematic")).filled().contains("Room 7"));
     }
 
     void a_matrix_is_built_edited_and_judged() {
@@ -248,14 +262,14 @@ private Q_SLOTS:
         answer_file_dialog(scratch_->filePath("run.db"));
         EVENTUALLY(text("state") == "NO RIG" && !cell("points", 0, 0).isEmpty());
         QVERIFY(!find("stop")->isVisible());
-        auto* raw = dynamic_cast<Trend*>(find("raw window"));
+        auto* raw = &dynamic_cast<Trend&>(*find("raw window"));
         EVENTUALLY(raw->graphCount() == 1 && raw->graph()->dataCount() > 100);
         QVERIFY(raw->save(scratch_->filePath("raw.png")) &&
-                dynamic_cast<Plot*>(find("results plot"))->save(scratch_->filePath("h.pdf")));
+                dynamic_cast<Plot&>(*find("results plot")).save(scratch_->filePath("h.pdf")));
         QVERIFY(QImage(scratch_->filePath("raw.png")).width() > 2 * raw->width());
         QVERIFY(contents(scratch_->filePath("h.pdf")).startsWith("%PDF"));
 
-        auto* trend = dynamic_cast<Trend*>(reach<QWidget>("trend"));
+        auto* trend = &dynamic_cast<Trend&>(*reach<QWidget>("trend"));
         const double span = trend->times().size();
         QTest::keyClick(trend, Qt::Key_Plus);
         QTest::keyClick(trend, Qt::Key_Left);

@@ -41,6 +41,13 @@ QString SignalInfo::quantity(double si, int digits) const {
     return (value(si, digits) + " " + symbol()).trimmed();
 }
 
+QString SignalInfo::live(double si, int digits) const {
+    const double shown = unit.from_si(si);
+    if (!(std::abs(shown) < 1)) return std::abs(shown) >= 1e7 ? "–" : format_number(shown, digits);
+    const double step = std::pow(10.0, 1 - digits);
+    return QString::number(std::round(shown / step) * step + 0.0, 'f', digits - 1);
+}
+
 QString SignalInfo::heading() const {
     return unit.symbol.empty() ? label : label + " [" + symbol() + "]";
 }

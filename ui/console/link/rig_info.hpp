@@ -34,6 +34,8 @@ struct SignalInfo {
     [[nodiscard]] QString symbol() const;
     [[nodiscard]] QString value(double si, int digits = 4) const;
     [[nodiscard]] QString quantity(double si, int digits = 4) const;
+    /// For a value that is changing: near zero it does not sprout decimals.
+    [[nodiscard]] QString live(double si, int digits) const;
     /// "Pressure [kPa]".
     [[nodiscard]] QString heading() const;
     /// For an uncertainty or a drift.

@@ -84,6 +84,9 @@ QString Session::staleness() const {
 }
 
 void Session::fetch_rig() {
+    get("schematic", this, [this](const QByteArray& body, const QString& error) {
+        schematic_ = error.isEmpty() ? QString::fromUtf8(body) : "";
+    });
     ++fetching_;
     get("rig", this, [this](const QByteArray& body, const QString& error) {
         --fetching_;

@@ -29,6 +29,8 @@ public:
     [[nodiscard]] const QJsonObject& state() const { return state_; }
     [[nodiscard]] const QList<QJsonObject>& points() const { return points_; }
     [[nodiscard]] const QList<QJsonObject>& rows() const { return rows_; }
+    /// The rig's SVG, or empty.
+    [[nodiscard]] const QString& schematic() const { return schematic_; }
     /// The latest thousand.
     [[nodiscard]] const QList<QJsonObject>& events() const { return events_; }
 
@@ -74,6 +76,7 @@ private:
     QNetworkAccessManager* commands_;
     QWebSocket* stream_;
     RigInfo rig_;
+    QString schematic_;
     QJsonObject state_;
     QList<QJsonObject> points_;
     QList<QJsonObject> rows_;

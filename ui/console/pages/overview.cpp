@@ -82,10 +82,10 @@ private:
             const double limit = number(criterion[name]["limit"]);
             const QString limit_text = signal.value(limit, 2);
             const auto decimals = static_cast<int>(limit_text.section('.', 1).size());
-            const QString text = std::isnan(limit)
-                                     ? ""
-                                     : QString::number(signal.unit.from_si(value), 'f', decimals) +
-                                           " / " + limit_text;
+            const QString shown = std::abs(value) > 300 * limit
+                                      ? "far"
+                                      : QString::number(signal.unit.from_si(value), 'f', decimals);
+            const QString text = std::isnan(limit) ? "" : shown + " / " + limit_text;
             QTableWidgetItem* cell =
                 set_cell(table_, row, column++, text, Qt::AlignRight,
                          std::abs(value) > limit ? theme().ink : theme().muted);
@@ -107,12 +107,43 @@ private:
     QLabel* flags_ = make_label({}, "flags");
 };
 
+/// What the chosen correlation makes of the live state.
+QWidget* make_prediction(Session& session, const Desk& desk) {
+    QLabel* title = make_heading("Predicted h");
+    QLabel* value = make_heading({}, 2.6);
+    QLabel* model = make_label();
+    QLabel* regime = make_label({}, "regime");
+    value->setObjectName("predicted");
+    auto* layout = new QVBoxLayout;
+    for (QLabel* label : {title, value, model, regime}) {
+        label->setSizePolicy(QSizePolicy::Ignored, QSizePolicy::Preferred);
+        layout->addWidget(label, label == value ? 1 : 0);
+    }
+    for (QLabel* label : {value, model, regime}) set_colours(label, theme().muted);
+    const auto show = [=, &session](const QByteArray& body, const QString& /*error*/) {
+        const QJsonObject answer = parse_json(body).toObject();
+        const bool known = answer["h"].isDouble() && session.staleness().isEmpty();
+        value->setText(known ? session.rig().signal("h").live(answer["h"].toDouble(), 4) : "–");
+        model->setText(answer["model"].toString() +
+                       (known && !answer["in_range"].toBool() ? ", out of range" : ""));
+        regime->setText(known ? answer["regime"].toString() + " flow" : "");
+    };
+    QObject::connect(&session, &Session::ticked, value, [=, &session, &desk] {
+        if (!session.staleness().isEmpty()) show({}, {});
+        if (session.staleness().isEmpty() && value->isVisible())
+            session.get("prediction?" + desk.model_query(), value, show);
+    });
+    return make_card({}, layout);
+}
+
 }  // namespace
 
-QWidget* make_overview_page(Session& session) {
+QWidget* make_overview_page(Session& session, const Desk& desk) {
     auto* tiles = new QHBoxLayout;
     for (const QString& name : session.rig().display("headline"))
-        tiles->addWidget(new Tile(session, name), tiles->count() < 2 ? 3 : 2);
+        tiles->addWidget(new Tile(session, name), tiles->count() < 2 ? 14 : 10);
+    if (!session.rig()["models"].toArray().isEmpty())
+        tiles->addWidget(make_prediction(session, desk), 8);
     auto* below = new QHBoxLayout;
     below->addWidget(new Schematic(session), 6);
     below->addWidget(new SteadinessPanel(session), 5);

@@ -20,14 +20,21 @@ struct Draft {
 struct Desk {
     std::optional<Draft> draft;
     QStringList trends;
+    QString model = "dobson";
+    bool blend_correction = false;
+
+    [[nodiscard]] QString model_query() const {
+        return "model=" + model + (blend_correction ? "&blend=corrected" : "");
+    }
 };
 
 QWidget* make_start_page(const std::function<void(const Target&)>& open);
-QWidget* make_overview_page(Session& session);
+QWidget* make_overview_page(Session& session, const Desk& desk);
 QWidget* make_trends_page(Session& session, Desk& desk);
 QWidget* make_loops_page(Session& session);
 QWidget* make_matrix_page(Session& session, Desk& desk);
 QWidget* make_results_page(Session& session);
+QWidget* make_correlations_page(Session& session, Desk& desk);
 QWidget* make_alarms_page(Session& session);
 
 /// Asks for a file, and saves the points in it in the units on show.

@@ -23,8 +23,11 @@ class ResultsPage : public QWidget {
 public:
     explicit ResultsPage(Session& session) : session_(&session) {
         QStringList headings{"Point", "Row"};
-        for (const QString& name : columns_)
-            headings << name + "\n" + session.rig().signal(name).symbol();
+        for (const QString& name : columns_) {
+            const QString symbol = session.rig().signal(name).symbol();
+            headings << name + "\n" + symbol;
+            if (name == axes_.value(0)) headings << "±\n" + symbol;
+        }
         table_ = make_table(headings << "Remarks", "points");
         auto* left = new QVBoxLayout;
         left->addLayout(make_actions());
@@ -115,8 +118,12 @@ private:
         const bool rejected = !point["rejected"].isNull();
         QStringList texts{QString::number(point["point"].toInt()),
                           point["row"].isNull() ? "hand" : QString::number(point["row"].toInt())};
-        for (const QString& name : columns_)
-            texts << session_->rig().signal(name).value(number(point[name]), 4);
+        for (const QString& name : columns_) {
+            const SignalInfo signal = session_->rig().signal(name);
+            texts << signal.live(number(point[name]), 4);
+            if (name == axes_.value(0))
+                texts << signal.difference().value(number(point["U_" + name]), 2);
+        }
         QFont face = font();
         face.setStrikeOut(rejected);
         for (int column = 0; column < texts.size(); ++column) {
@@ -144,8 +151,10 @@ private:
             if (points[row] != shown_.value(row)) show_point(row, points[row]);
         }
         shown_ = points;
-        for (int column = 0; column + 1 < table_->columnCount(); ++column)
+        for (int column = 0; column + 1 < table_->columnCount(); ++column) {
             table_->resizeColumnToContents(column);
+            table_->setColumnWidth(column, table_->columnWidth(column) + 10);
+        }
         if (at_end) table_->setCurrentCell(table_->rowCount() - 1, 0);
         show_selected();
     }

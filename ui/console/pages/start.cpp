@@ -84,6 +84,7 @@ QWidget* make_start_page(const Open& open) {
     auto* column = new QWidget;
     column->setMinimumWidth(860);
     auto* cards = new QVBoxLayout(column);
+    cards->addStretch(1);
     cards->addWidget(make_heading("Dewline", 2.4));
     cards->addWidget(make_card(
         "Try it",
@@ -99,7 +100,8 @@ QWidget* make_start_page(const Open& open) {
     cards->addLayout(row_of(
         {connect_card(open), make_card("Look at old results",
                                        row_of({make_label("No rig is needed."), nullptr, look}))}));
-    cards->addWidget(recent_card(open), 1);
+    cards->addWidget(recent_card(open));
+    cards->addStretch(2);
     page->setLayout(row_of({nullptr, column, nullptr}));
     return page;
 }

@@ -14,6 +14,9 @@ public:
     /// From 1, or 0 if none is selected.
     [[nodiscard]] int selected_row() const { return table_->currentRow() + 1; }
 
+protected:
+    void showEvent(QShowEvent* /*event*/) override { refresh(); }
+
 private:
     /// The signals that a matrix can set.
     [[nodiscard]] QList<SignalInfo> targets() const;

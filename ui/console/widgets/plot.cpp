@@ -21,7 +21,11 @@ void Plot::reset(const Theme& colours) {
     plotLayout()->clear();
     plotLayout()->setRowSpacing(0);
     setBackground(colours.paper);
-    if (!session_->rig()["simulated"].toBool()) return;
+}
+
+QCPAxisRect* Plot::add_axes(const Theme& colours) {
+    QCPAxisRect* axes = console::add_axes(*this, colours);
+    if (!session_->rig()["simulated"].toBool() || axisRectCount() > 1) return axes;
     auto* mark = new QCPItemText(this);
     mark->setClipToAxisRect(false);
     mark->position->setType(QCPItemPosition::ptViewportRatio);
@@ -30,11 +34,12 @@ void Plot::reset(const Theme& colours) {
     mark->setPadding({0, 0, 6, 2});
     mark->setText("Simulated");
     mark->setColor(colours.muted);
+    return axes;
 }
 
-QCPAxisRect* Plot::add_axes(const Theme& colours) {
-    auto* axes = new QCPAxisRect(this);
-    plotLayout()->addElement(plotLayout()->elementCount(), 0, axes);
+QCPAxisRect* add_axes(QCustomPlot& plot, const Theme& colours) {
+    auto* axes = new QCPAxisRect(&plot);
+    plot.plotLayout()->addElement(plot.plotLayout()->elementCount(), 0, axes);
     for (QCPAxis* axis : axes->axes()) {
         axis->setLayer("axes");
         axis->grid()->setLayer("grid");
@@ -50,7 +55,7 @@ QCPAxisRect* Plot::add_axes(const Theme& colours) {
     return axes;
 }
 
-QCPLegend* Plot::add_legend(QCPAxisRect* axes, const Theme& colours, Qt::Alignment corner) {
+QCPLegend* add_legend(QCPAxisRect* axes, const Theme& colours, Qt::Alignment corner) {
     auto* key = new QCPLegend;
     axes->insetLayout()->addElement(key, corner);
     axes->insetLayout()->setMargins({6, 2, 6, 2});
@@ -60,11 +65,36 @@ QCPLegend* Plot::add_legend(QCPAxisRect* axes, const Theme& colours, Qt::Alignme
     key->setBrush(veil);
     key->setBorderPen(Qt::NoPen);
     key->setTextColor(colours.ink);
-    key->setFont(font());
+    key->setFont(axes->parentPlot()->font());
     key->setIconSize(20, 12);
     key->setRowSpacing(0);
     key->setMargins({4, 1, 4, 1});
     return key;
+}
+
+QCPGraph* add_points(QCPAxisRect* axes, const QVector<QCPGraphData>& data,
+                     const std::array<QVector<double>, 2>& errors, std::size_t level,
+                     const Theme& colours) {
+    static constexpr std::array shapes{QCPScatterStyle::ssCircle, QCPScatterStyle::ssSquare,
+                                       QCPScatterStyle::ssTriangle, QCPScatterStyle::ssDiamond,
+                                       QCPScatterStyle::ssTriangleInverted};
+    const QColor& colour = colours.series[static_cast<qsizetype>(level) % colours.series.size()];
+    QCPGraph* graph =
+        axes->parentPlot()->addGraph(axes->axis(QCPAxis::atBottom), axes->axis(QCPAxis::atLeft));
+    graph->setLineStyle(QCPGraph::lsNone);
+    graph->setScatterStyle({shapes.at(level % shapes.size()), colour, colour, 7});
+    graph->data()->set(data, true);
+    for (const QCPErrorBars::ErrorType type :
+         {QCPErrorBars::etKeyError, QCPErrorBars::etValueError}) {
+        auto* bars = new QCPErrorBars(graph->keyAxis(), graph->valueAxis());
+        bars->setErrorType(type);
+        bars->setDataPlottable(graph);
+        bars->setPen(QPen(colour, 0.7));
+        bars->setWhiskerWidth(4);
+        bars->setSymbolGap(0);
+        bars->setData(errors.at(type == QCPErrorBars::etKeyError ? 0 : 1));
+    }
+    return graph;
 }
 
 bool Plot::save(const QString& path) {

@@ -12,6 +12,16 @@
 
 namespace dewline::console {
 
+/// Below any that the plot has.
+QCPAxisRect* add_axes(QCustomPlot& plot, const Theme& colours);
+QCPLegend* add_legend(QCPAxisRect* axes, const Theme& colours, Qt::Alignment corner);
+
+/// Markers with error bars, in the shape and colour of their `level`. `data` is in order of x, and
+/// `errors` has the limits in x and in y.
+QCPGraph* add_points(QCPAxisRect* axes, const QVector<QCPGraphData>& data,
+                     const std::array<QVector<double>, 2>& errors, std::size_t level,
+                     const Theme& colours);
+
 /// A plot in the console's colours, which can be saved from its context menu.
 class Plot : public QCustomPlot {
 public:
@@ -25,11 +35,10 @@ protected:
     /// Builds the plot afresh in these colours.
     virtual void build(const Theme& colours) = 0;
 
-    /// Empties the plot. A simulated rig's is marked so, since a saved plot has no banner.
+    /// Empties the plot.
     void reset(const Theme& colours);
+    /// A simulated rig's plot is marked so, since a saved one has no banner.
     QCPAxisRect* add_axes(const Theme& colours);
-    /// In the axes' corner.
-    QCPLegend* add_legend(QCPAxisRect* axes, const Theme& colours, Qt::Alignment corner);
 
     [[nodiscard]] Session& session() const { return *session_; }
 

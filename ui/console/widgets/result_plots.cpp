@@ -2,25 +2,12 @@
 
 #include <algorithm>
 
+#include "reduction/correlation/figures.hpp"
+
 namespace dewline::console {
 namespace {
 
-/// Values within this share of each other are one level.
-constexpr double same_level = 0.03;
 constexpr qsizetype most_sources = 6;
-
-QList<QList<QJsonObject>> levels_of(QList<QJsonObject> points, const QString& name) {
-    std::ranges::stable_sort(points, {},
-                             [&](const QJsonObject& point) { return point[name].toDouble(); });
-    QList<QList<QJsonObject>> levels;
-    for (const QJsonObject& point : points) {
-        const double first = levels.isEmpty() ? unknown : levels.back().front()[name].toDouble();
-        if (!(std::abs(point[name].toDouble() - first) <= same_level * std::abs(first)))
-            levels.emplaceBack();
-        levels.back().append(point);
-    }
-    return levels;
-}
 
 }  // namespace
 
@@ -53,36 +40,23 @@ void PointPlot::show_points(const QStringList& axes, int selected) {
     build(theme());
 }
 
-QCPGraph* PointPlot::add_series(QCPAxisRect* axes, const QList<QJsonObject>& points,
-                                const QColor& colour) {
+QCPGraph* PointPlot::add_series(QCPAxisRect* axes, QList<QJsonObject> points, std::size_t level,
+                                const Theme& colours) {
     const SignalInfo y = session().rig().signal(axes_[0]);
     const SignalInfo x = session().rig().signal(axes_[1]);
-    QCPGraph* graph = addGraph(axes->axis(QCPAxis::atBottom), axes->axis(QCPAxis::atLeft));
-    graph->setLineStyle(QCPGraph::lsNone);
-    QList<QJsonObject> in_order = points;
-    std::ranges::stable_sort(in_order, {},
+    std::ranges::stable_sort(points, {},
                              [&](const QJsonObject& point) { return point[x.name].toDouble(); });
     QVector<QCPGraphData> data;
-    for (const QJsonObject& point : in_order)
+    std::array<QVector<double>, 2> errors;
+    for (const QJsonObject& point : points) {
         data.append({x.unit.from_si(number(point[x.name])), y.unit.from_si(number(point[y.name]))});
-    graph->data()->set(data, true);
-    for (const SignalInfo* signal : {&x, &y}) {
-        auto* bars = new QCPErrorBars(graph->keyAxis(), graph->valueAxis());
-        bars->setErrorType(signal == &x ? QCPErrorBars::etKeyError : QCPErrorBars::etValueError);
-        bars->setDataPlottable(graph);
-        bars->setPen(QPen(colour));
-        bars->setWhiskerWidth(5);
-        bars->setSymbolGap(0);
-        for (const QJsonObject& point : in_order)
-            bars->addData(point["U_" + signal->name].toDouble() / signal->unit.scale);
+        errors[0].append(number(point["U_" + x.name]) / x.unit.scale);
+        errors[1].append(number(point["U_" + y.name]) / y.unit.scale);
     }
-    return graph;
+    return add_points(axes, data, errors, level, colours);
 }
 
 void PointPlot::build(const Theme& colours) {
-    static constexpr std::array shapes{QCPScatterStyle::ssCircle, QCPScatterStyle::ssSquare,
-                                       QCPScatterStyle::ssTriangle, QCPScatterStyle::ssDiamond,
-                                       QCPScatterStyle::ssTriangleInverted};
     const RigInfo& rig = session().rig();
     reset(colours);
     QCPAxisRect* axes = add_axes(colours);
@@ -94,27 +68,31 @@ void PointPlot::build(const Theme& colours) {
     points.removeIf([&](const QJsonObject& p) {
         return !p["rejected"].isNull() || p[axes_[0]].isNull() || p[axes_[1]].isNull();
     });
-    const QList<QList<QJsonObject>> levels = levels_of(points, axes_.value(2));
-    for (qsizetype i = levels.size() - 1; i >= 0; --i) {
-        const QColor& colour = colours.series[i % colours.series.size()];
-        QCPGraph* graph = add_series(axes, levels[i], colour);
-        graph->setScatterStyle(
-            {shapes.at(static_cast<std::size_t>(i) % shapes.size()), colour, colour, 8});
+    std::vector<double> series;
+    for (const QJsonObject& point : points) series.push_back(point[axes_.value(2)].toDouble());
+    const std::vector<std::vector<std::size_t>> levels = group_levels(series);
+    for (std::size_t level = 0; level < levels.size(); ++level) {
+        QList<QJsonObject> members;
+        for (const std::size_t index : levels[level])
+            members.append(points[static_cast<qsizetype>(index)]);
+        QCPGraph* graph = add_series(axes, members, level, colours);
         if (axes_.size() < 3 || levels.size() > 10) continue;
         graph->setName(
             axes_[2] + " = " +
-            rig.signal(axes_[2]).quantity(levels[i][levels[i].size() / 2][axes_[2]].toDouble(), 3));
+            rig.signal(axes_[2]).quantity(series[levels[level][levels[level].size() / 2]], 3));
         graph->addToLegend(key);
     }
     key->setVisible(key->itemCount() > 0);
     for (const QJsonObject& point : points) {
-        const bool flagged = !point["flags"].toArray().isEmpty();
-        if (flagged)
-            add_series(axes, {point}, Qt::transparent)
-                ->setScatterStyle({QCPScatterStyle::ssCross, colours.caution, 16});
-        if (point["point"] == selected_)
-            add_series(axes, {point}, Qt::transparent)
-                ->setScatterStyle({QCPScatterStyle::ssCircle, colours.ink, 18});
+        const auto ring = [&](const QCPScatterStyle& style) {
+            QCPGraph* mark = addGraph(axes->axis(QCPAxis::atBottom), axes->axis(QCPAxis::atLeft));
+            mark->addData(rig.signal(axes_[1]).unit.from_si(number(point[axes_[1]])),
+                          rig.signal(axes_[0]).unit.from_si(number(point[axes_[0]])));
+            mark->setScatterStyle(style);
+        };
+        if (!point["flags"].toArray().isEmpty())
+            ring({QCPScatterStyle::ssCross, colours.caution, 16});
+        if (point["point"] == selected_) ring({QCPScatterStyle::ssCircle, colours.ink, 18});
     }
     rescaleAxes();
     for (QCPAxis* axis : axes->axes(QCPAxis::atLeft | QCPAxis::atBottom)) axis->scaleRange(1.12);

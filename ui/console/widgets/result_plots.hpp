@@ -19,7 +19,8 @@ protected:
     void build(const Theme& colours) override;
 
 private:
-    QCPGraph* add_series(QCPAxisRect* axes, const QList<QJsonObject>& points, const QColor& colour);
+    QCPGraph* add_series(QCPAxisRect* axes, QList<QJsonObject> points, std::size_t level,
+                         const Theme& colours);
 
     QStringList axes_;
     int selected_ = 0;

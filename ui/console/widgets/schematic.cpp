@@ -12,10 +12,12 @@ namespace {
 QString live_text(const Session& session, const SignalInfo& signal) {
     const QJsonObject reading = session.reading(signal.name);
     if (!session.staleness().isEmpty()) return "?";
+    if (reading["status"] == "undefined") return "–";
     if (reading["value"].isNull()) return words(reading["status"]).toUpper();
     if (signal.json["digital"].toBool()) return reading["value"] == 1 ? "ON" : "off";
     // Three digits are enough for all but temperatures, and steadier to look at.
-    return signal.quantity(number(reading["value"]), signal.unit.offset != 0 ? 4 : 3);
+    return signal.live(number(reading["value"]), signal.unit.offset != 0 ? 4 : 3) + " " +
+           signal.symbol();
 }
 
 QString present_colour(const QString& light) {
@@ -32,9 +34,6 @@ Schematic::Schematic(Session& session) : session_(&session) {
     setObjectName("schematic");
     setMinimumSize(300, 200);
     setSizePolicy(QSizePolicy::Expanding, QSizePolicy::Expanding);
-    session.get("schematic", this, [this](const QByteArray& body, const QString& error) {
-        if (error.isEmpty()) drawing_ = QString::fromUtf8(body);
-    });
     connect(&session, &Session::ticked, this, qOverload<>(&QWidget::update));
 }
 
@@ -42,25 +41,25 @@ QString Schematic::filled() const {
     static const QRegularExpression slot(R"(\{([A-Za-z][\w.]*)\}|#[0-9a-fA-F]{6})");
     QString svg;
     qsizetype done = 0;
-    for (const QRegularExpressionMatch& match : slot.globalMatch(drawing_)) {
+    for (const QRegularExpressionMatch& match : slot.globalMatch(session_->schematic())) {
         const SignalInfo signal = session_->rig().signal(match.captured(1));
-        svg += drawing_.mid(done, match.capturedStart() - done);
+        svg += session_->schematic().mid(done, match.capturedStart() - done);
         svg += signal.name.isEmpty() ? present_colour(match.captured())
                                      : live_text(*session_, signal).toHtmlEscaped();
         done = match.capturedEnd();
     }
-    return svg + drawing_.mid(done);
+    return svg + session_->schematic().mid(done);
 }
 
 void Schematic::paintEvent(QPaintEvent* /*event*/) {
     QPainter painter(this);
     painter.fillRect(rect(), theme().paper);
     QSvgRenderer renderer;
-    if (drawing_.isEmpty() || !renderer.load(filled().toUtf8())) {
+    if (session_->schematic().isEmpty() || !renderer.load(filled().toUtf8())) {
         painter.setPen(theme().muted);
         painter.drawText(
             rect(), Qt::AlignCenter,
-            drawing_.isEmpty()
+            session_->schematic().isEmpty()
                 ? "To see the loop here, name an SVG file as [display] schematic in the rig file."
                 : "The schematic is not valid SVG.");
         return;

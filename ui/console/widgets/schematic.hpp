@@ -20,7 +20,6 @@ protected:
 
 private:
     Session* session_;
-    QString drawing_;
 };
 
 }  // namespace dewline::console

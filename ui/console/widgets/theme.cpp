@@ -33,7 +33,7 @@ const Theme& theme_of(Shade shade) {
         0x495563,
         0xe6eaee,
         0xa0abb8,
-        0x5b8fc2,
+        0x3f6f9f,
         0xd3362c,
         0xffc861,
         0x5c4310,
@@ -48,12 +48,11 @@ const Theme& theme() {
 void apply_theme(Shade shade) {
     present_shade() = shade;
     const Theme& colours = theme();
-    QPalette palette(colours.fill, colours.window);
+    QPalette palette(shade == Shade::light ? colours.fill : colours.paper, colours.window);
     for (const auto role :
          {QPalette::WindowText, QPalette::Text, QPalette::ButtonText, QPalette::ToolTipText}) {
         palette.setColor(role, colours.ink);
-        palette.setColor(QPalette::Disabled, role,
-                         colours.line.darker(shade == Shade::light ? 125 : 75));
+        palette.setColor(QPalette::Disabled, role, QColor(0x8a949f));
     }
     palette.setColor(QPalette::Base, colours.paper);
     palette.setColor(QPalette::ToolTipBase, colours.paper);

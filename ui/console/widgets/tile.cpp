@@ -21,13 +21,14 @@ void Tile::refresh() {
     const QJsonObject reading = session_->reading(signal_.name);
     const bool live = session_->staleness().isEmpty();
     trusted_ = live && !reading["value"].isNull();
-    value_ = signal_.value(number(reading["value"]),
-                           signal_.unit.difference || signal_.unit.symbol == "%" ? 3 : 4);
+    const int digits = signal_.unit.difference || signal_.unit.symbol == "%" ? 3 : 4;
+    value_ = signal_.live(number(reading["value"]), digits);
     below_ =
         reading["U"].isDouble() ? "± " + signal_.difference().value(number(reading["U"]), 2) : "";
     if (reading["status"] == "manual") below_ += ", typed in";
     if (!trusted_) below_ = live ? words(reading["status"]) : "OLD VALUE";
-    target_ = setpoint_.isEmpty() ? "" : "target " + signal_.value(session_->value(setpoint_));
+    target_ =
+        setpoint_.isEmpty() ? "" : "target " + signal_.live(session_->value(setpoint_), digits);
     setAccessibleDescription(QStringList{value_, signal_.symbol(), below_, target_}.join(' '));
     update();
 }

@@ -42,7 +42,7 @@ protected:
         for (const QJsonObject& point : trend_->session().points()) {
             const double left = time->coordToPixel(point["t_start"].toDouble());
             const double right = time->coordToPixel(point["t_end"].toDouble());
-            if (right < area.left() || left > area.right()) continue;
+            if (right < area.left() + 1 || left > area.right()) continue;
             painter->fillRect(QRectF(left, area.top(), std::max(right - left, 1.0), area.height()),
                               colours_.fill);
             caption(std::max<double>(left, area.left()),
@@ -110,7 +110,9 @@ void Trend::build(const Theme& colours) {
     const auto ticker = QSharedPointer<QCPAxisTickerTime>::create();
     ticker->setTimeFormat("%h:%m:%s");
     ticker->setFieldWidth(QCPAxisTickerTime::tuHours, 1);
+    ticker->setTickCount(std::clamp(width() / 160, 3, 8));
 
+    qsizetype coloured = 0;
     QMap<QString, QPair<QCPAxisRect*, QCPLegend*>> by_unit;
     for (const QString& name : names_) {
         const SignalInfo signal = session().rig().signal(name);
@@ -137,7 +139,10 @@ void Trend::build(const Theme& colours) {
             by_unit.insert(signal.symbol(), {axes, key});
         }
         const auto [axes, key] = by_unit[signal.symbol()];
-        add_trace(signal, axes, key, colours.series[traces_.size() % colours.series.size()]);
+        const bool setpoint = name.endsWith(".setpoint");
+        add_trace(signal, axes, key,
+                  setpoint ? QPen(colours.ink, 0, Qt::DashLine)
+                           : QPen(colours.series[coloured++ % colours.series.size()], 0));
     }
     if (!names_.isEmpty()) {
         QCPAxis* time = axisRects().back()->axis(QCPAxis::atBottom);
@@ -148,9 +153,9 @@ void Trend::build(const Theme& colours) {
 }
 
 void Trend::add_trace(const SignalInfo& signal, QCPAxisRect* axes, QCPLegend* key,
-                      const QColor& colour) {
+                      const QPen& pen) {
     QCPGraph* trace = addGraph(axes->axis(QCPAxis::atBottom), axes->axis(QCPAxis::atLeft));
-    trace->setPen(QPen(colour, 0));
+    trace->setPen(pen);
     trace->setProperty("signal", signal.name);
     trace->setAdaptiveSampling(false);
     trace->addToLegend(key);

@@ -31,8 +31,7 @@ protected:
 private:
     class Marks;
 
-    void add_trace(const SignalInfo& signal, QCPAxisRect* axes, QCPLegend* key,
-                   const QColor& colour);
+    void add_trace(const SignalInfo& signal, QCPAxisRect* axes, QCPLegend* key, const QPen& pen);
     void move_to(const QCPRange& times);
     void keep_up();
     void fill();

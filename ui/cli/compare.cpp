@@ -1,0 +1,152 @@
+#include <algorithm>
+#include <fstream>
+
+#include <fmt/core.h>
+
+#include "daq/table/fluid_library.hpp"
+#include "db/query/measurements.hpp"
+#include "ui/cli/print.hpp"
+#include "ui/server/correlations.hpp"
+#include "ui/service/notice.hpp"
+
+namespace dewline::cli {
+namespace {
+
+bool is_database(const std::string& path) {
+    std::string start(15, '\0');
+    if (std::filesystem::is_regular_file(path))
+        std::ifstream(path, std::ios::binary).read(start.data(), std::ssize(start));
+    return start == "SQLite format 3";
+}
+
+double positive_option(const std::string& option, const std::string& text, const Unit& like) {
+    const double value = text.empty() ? unknown : option_value(option, text, like);
+    if (value <= 0) throw InputError(option + " must be more than zero");
+    return value;
+}
+
+std::vector<Measurement> from_table(const Options& options) {
+    const Unit kelvins = parse_unit("K").as_difference();
+    const std::map<std::string, Unit> wanted{
+        {"G", parse_unit("kg/m2s")}, {"x_avg", parse_unit("%")},     {"P_sat", parse_unit("kPa")},
+        {"T_sat", parse_unit("C")},  {"h", parse_unit("W/m2K")},     {"Nu", {}},
+        {"delta_T", kelvins},        {"q_flux", parse_unit("W/m2")}, {"dp_dz", parse_unit("Pa/m")}};
+    const Table table =
+        Table::read(options.table, {"G", "x_avg", "P_sat", "T_sat", "h", "Nu", "dp_dz"});
+    if (options.fluid.empty() || options.diameter.empty())
+        throw InputError("a table needs --fluid and --diameter");
+    const std::shared_ptr<const Fluid> fluid = find_fluid(options.fluid);
+    std::map<std::string, std::vector<double>, std::less<>> columns;
+    for (const auto& [name, unit] : wanted) {
+        if (const std::optional<std::size_t> column = table.find(name))
+            columns[name] = table.quantities(*column, unit);
+    }
+    for (const std::vector<std::string>& any : std::vector<std::vector<std::string>>{
+             {"G"}, {"x_avg"}, {"P_sat", "T_sat"}, {"h", "Nu", "dp_dz"}}) {
+        if (std::ranges::none_of(any,
+                                 [&](const std::string& name) { return columns.contains(name); })) {
+            throw InputError(table.heading_origin(), "there is no column " + one_of(any));
+        }
+    }
+    // An option stands in for a column that the table lacks.
+    columns.try_emplace("diameter", table.rows(),
+                        positive_option("--diameter", options.diameter, parse_unit("mm")));
+    columns.try_emplace("length", table.rows(),
+                        positive_option("--length", options.length, parse_unit("m")));
+    columns.try_emplace("delta_T", table.rows(),
+                        positive_option("--delta-t", options.delta_t, kelvins));
+
+    std::vector<Measurement> points;
+    for (std::size_t row = 0; row < table.rows(); ++row) {
+        const Measurement& point =
+            points.emplace_back(measurement_from(*fluid, [&](std::string_view name) {
+                const auto column = columns.find(name);
+                return column != columns.end() ? column->second[row] : unknown;
+            }));
+        if (point.flow.quality <= 0 || point.flow.quality >= 1)
+            throw InputError(table.origin(row),
+                             "x_avg is not between 0 and 1 (a bare number is a fraction)");
+        if (point.flow.mass_flux <= 0)
+            throw InputError(table.origin(row), "G is not more than zero");
+        if (std::isnan(point.fluid.pressure))
+            throw InputError(table.origin(row), "the state is outside the table of " +
+                                                    fluid->name() + " (a bare number is SI)");
+    }
+    return points;
+}
+
+std::vector<Measurement> from_database(const Options& options) {
+    if (!(options.fluid + options.diameter + options.delta_t).empty())
+        throw InputError(
+            "--fluid, --diameter and --delta-t are for a table: a database has its own");
+    const Database database(options.table);
+    const Rig rig = stored_rig(database);
+    if (rig.simulated()) notice("Note: these points are simulated");
+    return measurements_of(rig, exported_points(database, {}));
+}
+
+/// "497:700", with either end left out at will.
+void keep_mass_fluxes(std::vector<Measurement>& points, const std::string& range) {
+    if (range.empty()) return;
+    const std::vector<std::string> ends = split(range, ':');
+    if (ends.size() != 2) throw InputError("--mass-flux takes FROM:TO, such as 495:");
+    const auto end = [&](std::size_t i) {
+        return ends[i].empty() ? unknown
+                               : option_value("--mass-flux", ends[i], parse_unit("kg/m2s"));
+    };
+    std::erase_if(points, [&](const Measurement& point) {
+        return point.flow.mass_flux < end(0) || point.flow.mass_flux > end(1);
+    });
+}
+
+/// A model that lacks ΔT for some points would be judged on the others alone.
+bool lacks_input(const Model& model, const std::vector<Measurement>& points) {
+    return std::ranges::any_of(points, [&](const Measurement& point) {
+        return std::isnan(point.flow.delta_T) && std::isnan(point.flow.heat_flux) &&
+               std::isnan(dewline::predict(model, point.flow, point.fluid).value);
+    });
+}
+
+}  // namespace
+
+int compare(const Options& options) {
+    std::vector<Measurement> points =
+        is_database(options.table) ? from_database(options) : from_table(options);
+    keep_mass_fluxes(points, options.mass_flux);
+    if (points.empty()) throw InputError({options.table}, "there are no points to compare");
+
+    std::vector<const Model*> chosen;
+    chosen.reserve(models().size());
+    for (const std::string& name : options.models) chosen.push_back(&find_model(name));
+    for (const Model& model : models()) {
+        if (options.models.empty() && model.kind != Model::Kind::boiling) chosen.push_back(&model);
+    }
+    Json list = Json::array();
+    Sheet sheet{.headings = {"model", "of", "n", "in range", "bias [%]", "mean deviation [%]",
+                             "rms [%]", "factor"}};
+    std::vector<std::string> left_out;
+    for (const Model* model : chosen) {
+        const Comparison result = dewline::compare(
+            *model, points, options.blend_correction ? Blend::corrected : Blend::as_pure);
+        const bool lacking = lacks_input(*model, points);
+        if (!options.models.empty() && (lacking || result.n == 0)) {
+            throw InputError(
+                std::string(model->name) +
+                (lacking ? " needs --delta-t" : " has nothing measured to be held against"));
+        }
+        if (lacking) left_out.emplace_back(model->name);
+        if (lacking || result.n == 0) continue;
+        list.push_back(comparison_json(*model, result));
+        sheet.rows.push_back({std::string(model->name), list.back()["quantity"].get<std::string>(),
+                              static_cast<double>(result.n), static_cast<double>(result.in_range),
+                              100 * result.bias, 100 * result.mad, 100 * result.rms,
+                              result.factor});
+    }
+    if (!left_out.empty())
+        notice("Note: these need --delta-t, and are left out: " + join(left_out, ", "));
+    if (options.json) print_json(list);
+    if (!options.json) print_table(sheet);
+    return 0;
+}
+
+}  // namespace dewline::cli

@@ -1,0 +1,41 @@
+// dewline-report DB OUTPUT MODEL pure|corrected UNITS, as `dewline report` calls it.
+#include <QApplication>
+#include <QLocale>
+
+#include "db/export/export.hpp"
+#include "ui/report/report.hpp"
+#include "ui/service/notice.hpp"
+
+int main(int argc, char** argv) {
+    using namespace dewline;
+    const std::vector<std::string> arguments(argv + 1, argv + argc);
+    if (arguments.size() != 5) {
+        notice("Use \"dewline report\", which runs this program");
+        return 2;
+    }
+    qputenv("QT_QPA_PLATFORM", "offscreen");
+    qInstallMessageHandler(
+        [](QtMsgType type, const QMessageLogContext& /*where*/, const QString& message) {
+            if (type == QtCriticalMsg || type == QtFatalMsg) notice(message.toStdString());
+        });
+    int own_arguments = 1;
+    const QApplication application(own_arguments, argv);
+    QLocale::setDefault(QLocale::c());
+    try {
+        const report::ReportOptions options{
+            &find_model(arguments[2]),
+            arguments[3] == "corrected" ? Blend::corrected : Blend::as_pure,
+            unit_system_names.parse(arguments[4], "--units")};
+        if (options.model->kind == Model::Kind::friction)
+            throw InputError("--model must be one of heat transfer");
+        write_file(arguments[1], report::make_report(Database(arguments[0]), options));
+        notice("Wrote " + arguments[1]);
+        return 0;
+    } catch (const InputError& error) {
+        notice(error.what());
+        return 2;
+    } catch (const std::exception& error) {
+        notice(std::string("dewline: ") + error.what());
+        return 1;
+    }
+}

@@ -57,7 +57,8 @@ private:
 void refuse_other_columns(const Table& table, const std::vector<std::size_t>& used,
                           const std::vector<std::string>& targets) {
     static const std::vector<std::string> remarks{
-        "", "#", "row", "no", "no.", "point", "run", "note", "notes", "comment", "comments"};
+        "",     "#",     "row",     "no",       "no.",    "point",  "run",
+        "note", "notes", "comment", "comments", "remark", "remarks"};
     for (std::size_t column = 0; column < table.columns().size(); ++column) {
         const std::string& name = table.columns()[column].name;
         if (std::ranges::count(used, column) > 0 ||

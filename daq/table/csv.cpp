@@ -10,16 +10,25 @@
 
 namespace dewline {
 
+namespace {
+
+/// "# text" and "#75,80" are comments. A spreadsheet's "#DIV/0!" and "#####" are cells.
+bool starts_with_comment(std::string_view text) {
+    return text.size() > 1 && text[0] == '#' &&
+           (text[1] == ' ' || text[1] == '\n' || is_digit(text[1]) ||
+            (text[1] >= 'a' && text[1] <= 'z'));
+}
+
+}  // namespace
+
 CsvReader::CsvReader(std::string_view text, char separator, std::string file)
     : rest_(text), separator_(separator), file_(std::move(file)) {}
 
 std::optional<CsvRecord> CsvReader::next() {
     while (!rest_.empty()) {
         CsvRecord record{.line = line_};
-        if (rest_.starts_with('#') &&
-            !rest_.substr(1).starts_with(separator_ == ' ' ? '\n' : separator_)) {
+        if (starts_with_comment(rest_))
             rest_.remove_prefix(std::min(rest_.find('\n'), rest_.size()));
-        }
         for (bool more = true; more;) {
             if (record.cells.size() == most_columns) {
                 throw InputError({file_, line_}, fmt::format("more than {} columns", most_columns));

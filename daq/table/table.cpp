@@ -34,6 +34,21 @@ bool starts_with_number(std::string_view cell) {
     return first != std::string_view::npos && is_digit(cell[first]) && !cell.starts_with("1/");
 }
 
+/// From a row of units under the headings. Where a heading has its own, the row may only agree.
+void take_units(const std::vector<std::string>& cells, const Origin& origin,
+                std::vector<Table::Column>& columns) {
+    for (std::size_t i = 0; i < cells.size(); ++i) {
+        const Table::Column bracketed = split_heading(cells[i]);
+        const std::string unit = bracketed.name.empty() ? bracketed.unit : cells[i];
+        if (columns[i].unit.empty()) columns[i].unit = unit;
+        if (!unit.empty() && unit != "-" && unit != columns[i].unit) {
+            throw InputError(origin,
+                             fmt::format("column {}: {} is neither a number nor the heading's unit",
+                                         in_quotes(columns[i].name), in_quotes(unit)));
+        }
+    }
+}
+
 struct Headings {
     char separator = ',';
     std::size_t line = 0;
@@ -99,7 +114,7 @@ Table Table::read(const std::filesystem::path& path, const std::vector<std::stri
 }
 
 void Table::read_rows(CsvReader& reader) {
-    bool units_may_follow = std::ranges::all_of(columns_, &std::string::empty, &Column::unit);
+    bool units_may_follow = true;
     while (std::optional<CsvRecord> record = reader.next()) {
         const Origin origin{file_, record->line};
         std::vector<std::string>& cells = record->cells;
@@ -112,10 +127,7 @@ void Table::read_rows(CsvReader& reader) {
         }
         if (std::exchange(units_may_follow, false) &&
             std::ranges::none_of(cells, starts_with_number)) {
-            for (std::size_t i = 0; i < cells.size(); ++i) {
-                const Column bracketed = split_heading(cells[i]);
-                columns_[i].unit = bracketed.name.empty() ? bracketed.unit : cells[i];
-            }
+            take_units(cells, origin, columns_);
             continue;
         }
         if (rows_.size() == most_rows)

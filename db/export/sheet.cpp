@@ -1,5 +1,6 @@
 #include "db/export/sheet.hpp"
 
+#include <algorithm>
 #include <cerrno>
 #include <cmath>
 #include <system_error>
@@ -24,6 +25,20 @@ bool write_all(int file, std::string_view bytes) {
 }
 
 }  // namespace
+
+int Sheet::decimals(std::size_t column, int digits) const {
+    double largest = 0;
+    bool whole = true;
+    for (const std::vector<Cell>& row : rows) {
+        const double* number = std::get_if<double>(&row[column]);
+        if (number == nullptr || !std::isfinite(*number)) continue;
+        largest = std::max(largest, std::abs(*number));
+        whole = whole && *number == std::round(*number);
+    }
+    return whole
+               ? 0
+               : std::clamp(digits - 1 - static_cast<int>(std::floor(std::log10(largest))), 0, 12);
+}
 
 std::string csv_cell(const Sheet::Cell& cell) {
     if (const double* number = std::get_if<double>(&cell)) {

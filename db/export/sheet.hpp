@@ -15,6 +15,9 @@ struct Sheet {
     std::string name;
     std::vector<std::string> headings;
     std::vector<std::vector<Cell>> rows;
+
+    /// How many decimals show `digits` of a column's largest number. Whole numbers need none.
+    [[nodiscard]] int decimals(std::size_t column, int digits) const;
 };
 
 /// One CSV cell. Text that a spreadsheet would run as a formula gets an apostrophe in front.

@@ -63,16 +63,7 @@ private:
 
     /// Shows five digits of the column's largest number. The cells keep every digit.
     lxw_format* number_style(const Sheet& sheet, std::size_t column) {
-        double largest = 0;
-        bool whole = true;
-        for (const std::vector<Sheet::Cell>& row : sheet.rows) {
-            const double* number = std::get_if<double>(&row[column]);
-            if (number == nullptr || !std::isfinite(*number)) continue;
-            largest = std::max(largest, std::abs(*number));
-            whole = whole && *number == std::round(*number);
-        }
-        const int decimals =
-            whole ? 0 : std::clamp(4 - static_cast<int>(std::floor(std::log10(largest))), 0, 12);
+        const int decimals = sheet.decimals(column, 5);
         lxw_format*& style = number_styles_[decimals];
         if (style == nullptr) {
             style = workbook_add_format(workbook_);

@@ -33,8 +33,7 @@ TEST(Table, ReadsTheSameNumbersHoweverTheyWereSaved) {
              replace_all(plain, ",", "\t"), replace_all(plain, ",", "   "),
              "G [kg/m\xB2s];P_sat [kPa]\n75;1418,5\n150;900\n",
              "sep=;\nG;P_sat (kPa)\n75;1.418,5\n150;900\n",
-             "Run of 3 March, by day\n\n\"G\", p sat [KPA] ,\n# first\n75,\"1,418.5\",\n,,\n150, "
-             "900 ,\n",
+             "Run 3, by day\n\n\"G\", p sat [KPA] ,\n# first\n75,\"1,418.5\",\n,,\n150, 900 ,\n",
              "G,P_sat\nkg/m2s,[bar]\n75,14.185\n150,9", "G,P_sat\n75,1418.5 kPa\n150,9e5\n",
              "P_sat [kPa]\n1418,5\n900\n",
              "G,P_sat [kPa],note\n75,1 418.5,\"two\nlines, \"\"quoted\"\"\"\n150,+900\n"}) {
@@ -56,6 +55,8 @@ TEST(Table, NamesTheFileTheLineAndTheCause) {
         {"G,P_sat\n1,\"2\n3,4\n", "t.csv:2: a quote is never closed"},
         {"P_sat,p_sat\n1,2\n", "two columns are named"},
         {"G,P_sat\n1,NaN\n", "is not a number"},
+        {"P_sat,G\n1,2\n#DIV/0!,3\n", R"(t.csv:3: column "P_sat": "#DIV/0!" is not a number)"},
+        {"G,P_sat [kPa]\n-,bar\n1,2\n", "neither a number nor the heading's unit"},
         {"G,P_sat\n", "there are no rows"},
         {"", "t.csv:1: no row of headings"},
         {"PK\x03\x04....", "save it as CSV"},

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <ranges>
 
 #include <fmt/core.h>
 
@@ -129,8 +130,8 @@ void check_overrides(const std::vector<std::string>& overrides,
 /// Prints the keys `shown`, after those that differ from case to case.
 void print_cases(const Json& list, const std::vector<Sweep>& sweeps,
                  std::vector<std::pair<std::string, Unit>> shown, UnitSystem system) {
-    for (auto sweep = sweeps.rbegin(); sweep != sweeps.rend(); ++sweep) {
-        if (sweep->values.size() > 1) shown.insert(shown.begin(), {sweep->key, sweep->unit});
+    for (const Sweep& sweep : std::views::reverse(sweeps)) {
+        if (sweep.values.size() > 1) shown.insert(shown.begin(), {sweep.key, sweep.unit});
     }
     Sheet sheet{.rows = std::vector<std::vector<Sheet::Cell>>(list.size())};
     for (const auto& [key, lab_unit] : shown) {

@@ -15,19 +15,8 @@ std::size_t width_of(const std::string& text) {
 
 /// The heading's name, its unit, and then each cell.
 std::vector<std::string> column_texts(const Sheet& sheet, std::size_t column) {
-    double largest = 0;
-    bool whole = true;
-    for (const std::vector<Sheet::Cell>& row : sheet.rows) {
-        const double* number = std::get_if<double>(&row[column]);
-        if (number == nullptr || !std::isfinite(*number)) continue;
-        largest = std::max(largest, std::abs(*number));
-        whole = whole && *number == std::round(*number);
-    }
     const std::string& title = sheet.headings[column];
-    const int digits = title.starts_with("U_") ? 2 : 4;
-    const int decimals =
-        whole ? 0
-              : std::clamp(digits - 1 - static_cast<int>(std::floor(std::log10(largest))), 0, 9);
+    const int decimals = sheet.decimals(column, title.starts_with("U_") ? 2 : 4);
     const std::size_t unit = std::min(title.find(" ["), title.size());
     std::vector<std::string> texts{title.substr(0, unit), std::string(trim(title.substr(unit)))};
     for (const std::vector<Sheet::Cell>& row : sheet.rows) {

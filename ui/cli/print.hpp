@@ -11,7 +11,7 @@ namespace dewline::cli {
 
 void print_json(const Json& json);
 
-/// Aligned columns for a person: numbers to five digits on the right, text on the left.
+/// Aligned columns for a person: numbers to four digits on the right, text on the left.
 void print_table(const Sheet& sheet);
 
 /// The rig's chosen results for each point.

@@ -146,7 +146,10 @@ void Window::rebuild() {
     layout->addWidget(message_);
     if (has_rig) layout->addWidget(make_footer());
     setCentralWidget(central);
-    if (has_rig) pages_->setCurrentIndex(page);
+    if (has_rig) {
+        pages_->setCurrentIndex(page);
+        Q_EMIT session_->ticked();  // Until then, buttons that ought to be disabled are not.
+    }
     const QString simulated =
         has_rig && session_->rig()["simulated"].toBool() ? " (simulated)" : "";
     setWindowTitle(has_rig ? session_->rig()["name"].toString() + simulated + " – Dewline"

@@ -125,13 +125,20 @@ def test_a_kill_loses_no_more_than_the_last_2_s_of_scans(tmp_path):
 def test_kills_at_random_moments_lose_and_double_nothing(tmp_path):
     kills = int(os.environ.get("DEWLINE_KILLS", 6))
     chance = random.Random(kills)
-    rows = [f"300,{50 + row / 100},1100,3" for row in range(5 * kills)]
+    rows = [f"300,{50 + row / 100},1100,3" for row in range(2 * kills)]
     database = tmp_path / "run.db"
     command = ("run", RIG, "--db", database, "--matrix", write_matrix(tmp_path, *rows), "--auto")
     reported = {}
-    for _ in range(kills):
+    for kill in range(kills):
+        began = time.monotonic()
         service = Service(tmp_path, *command, "--speed", "max")
-        time.sleep(chance.uniform(0, 0.8))
+        # By turns after a first point and before one, whatever the machine's speed.
+        if kill % 2 == 0:
+            eventually(lambda s=service: "recorded (row" in s.log or s.process.poll() is not None)
+            to_first_point = time.monotonic() - began
+            time.sleep(chance.uniform(0, 0.1))
+        else:
+            time.sleep(chance.uniform(0, to_first_point))
         service.end(signal.SIGKILL)
         for point, row in re.findall(r"point (\d+) recorded \(row (\d+)\)", service.log):
             assert reported.setdefault(int(point), int(row)) == int(row)
@@ -140,6 +147,7 @@ def test_kills_at_random_moments_lose_and_double_nothing(tmp_path):
             assert stored.execute("PRAGMA quick_check").fetchone() == ("ok",)
             assert reported.items() <= set(stored.execute("SELECT point, row FROM points"))
             stored.close()
+    assert len(reported) >= kills // 2
     dewline(*command, "--speed", "max")
     assert [point["row"] for point in query("export", database)] == list(range(1, len(rows) + 1))
     times = [event["t"] for event in query("events", database) if event["kind"] == "point"]

@@ -54,9 +54,11 @@ void apply_theme(Shade shade) {
         palette.setColor(role, colours.ink);
         palette.setColor(QPalette::Disabled, role, QColor(0x8a949f));
     }
-    palette.setColor(QPalette::Base, colours.paper);
+    // In the dark, a field or a check box shows only by being lighter than its panel.
+    palette.setColor(QPalette::Base, shade == Shade::light ? colours.paper : colours.fill);
     palette.setColor(QPalette::ToolTipBase, colours.paper);
-    palette.setColor(QPalette::AlternateBase, colours.window);
+    palette.setColor(QPalette::AlternateBase,
+                     shade == Shade::light ? colours.window : colours.fill.darker(115));
     palette.setColor(QPalette::PlaceholderText, colours.muted);
     palette.setColor(QPalette::Highlight, colours.accent);
     palette.setColor(QPalette::HighlightedText, Qt::white);

@@ -110,7 +110,6 @@ void Trend::build(const Theme& colours) {
     const auto ticker = QSharedPointer<QCPAxisTickerTime>::create();
     ticker->setTimeFormat("%h:%m:%s");
     ticker->setFieldWidth(QCPAxisTickerTime::tuHours, 1);
-    ticker->setTickCount(std::clamp(width() / 160, 3, 8));
 
     qsizetype coloured = 0;
     QMap<QString, QPair<QCPAxisRect*, QCPLegend*>> by_unit;
@@ -227,6 +226,7 @@ void Trend::fill() {
 
 void Trend::rescale() {
     for (QCPAxisRect* axes : axisRects()) {
+        axes->axis(QCPAxis::atBottom)->ticker()->setTickCount(std::clamp(width() / 170, 2, 8));
         std::optional<QCPRange> values;
         for (const QCPGraph* trace : axes->graphs()) {
             bool found = false;

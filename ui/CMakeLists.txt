@@ -3,6 +3,10 @@ target_compile_definitions(dewline_ui PRIVATE DEWLINE_VERSION="${PROJECT_VERSION
 target_link_libraries(dewline_ui
   PUBLIC dewline_db nlohmann_json::nlohmann_json
   PRIVATE CLI11::CLI11 PkgConfig::systemd)
+if(DEWLINE_SANITIZE STREQUAL "thread")
+  # GCC warns that the sanitizer ignores Asio's fences. That can add a report, but never hide one.
+  set_source_files_properties(server/api.cpp server/http.cpp PROPERTIES COMPILE_OPTIONS -Wno-tsan)
+endif()
 
 add_executable(dewline cli/main.cpp)
 target_link_libraries(dewline PRIVATE dewline_ui)

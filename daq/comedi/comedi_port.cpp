@@ -6,6 +6,7 @@
 #include <utility>
 
 #include <fmt/core.h>
+#include <unistd.h>
 
 namespace dewline {
 namespace {
@@ -184,7 +185,10 @@ void start_ni_counter(comedi_t* card, const Port& port, const ComediPort& resolv
 
 SoftCalibration::SoftCalibration(comedi_t* card, std::string path)
     : path_(path.empty() ? default_calibration_path(card) : std::move(path)),
-      parsed_(comedi_parse_calibration_file(path_.c_str()), comedi_cleanup_calibration) {
+      parsed_(nullptr, comedi_cleanup_calibration) {
+    // comedilib leaks when it cannot open the file, and a lost device is tried again without end.
+    if (access(path_.c_str(), R_OK) == 0)
+        parsed_.reset(comedi_parse_calibration_file(path_.c_str()));
     if (!parsed_) {
         throw DeviceError(fmt::format(
             "cannot read the calibration {}: run comedi_soft_calibrate, or set calibration = "

@@ -12,6 +12,7 @@ function(dewline_test name)
   target_link_libraries(${name} PRIVATE dewline_test_support GTest::gmock_main ${RAPIDCHECK})
   # Optimising the tests' own code would cost more build time than it saves.
   target_compile_options(${name} PRIVATE -O0)
+  dewline_precompile(${name} gmock/gmock.h rapidcheck.h)
   add_test(NAME ${name} COMMAND ${name} --gtest_brief=1)
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "RC_PARAMS=seed=1994 max_success=200")
 endfunction()

@@ -1,20 +1,35 @@
 """Runs clang-tidy on every translation unit of a build.
 
-A unit is skipped if it has passed before with the same flags, settings and file contents.
+Most of its time goes on the library headers, so files with the same flags are checked together, as
+one unit. A file is skipped if it has passed before with the same flags, settings and contents.
 """
 
 import functools
 import hashlib
 import json
 import os
+import re
+import shlex
 import subprocess
 import sys
+import tempfile
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 TIDY = "clang-tidy-19"
+SETTINGS = ROOT / ".clang-tidy"
 CACHE = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache")) / "dewline" / "tidy"
+BATCH = 10
+
+
+@dataclass(frozen=True)
+class Unit:
+    source: Path
+    flags: tuple[str, ...]
+    receipt: Path
+    headers: int
 
 
 def output_of(*command: str | Path) -> str:
@@ -32,25 +47,68 @@ def dependencies(build: Path) -> dict[Path, list[Path]]:
     for record in output_of("ninja", "-C", build, "-t", "deps").split("\n\n"):
         files = [build / line.strip() for line in record.splitlines() if line.startswith(" ")]
         if files and "(VALID)" in record:
-            found[files[0].resolve()] = files
+            found[files[0].resolve()] = [file for file in files if "cmake_pch" not in file.name]
     return found
 
 
-def check(build: Path, source: Path, recipe: str, inputs: list[Path]) -> bool:
-    settings = [path for folder in source.parents if (path := folder / ".clang-tidy").exists()]
-    contents = "".join(content_hash(path) for path in inputs + settings)
-    key = recipe.replace(str(ROOT), "") + contents
-    passed = CACHE / hashlib.sha256(key.encode()).hexdigest()
-    if passed.exists():
-        return True
-    result = subprocess.run(
-        [TIDY, "--quiet", "-p", build, source], check=False, capture_output=True, text=True
+def flags_of(command: str) -> tuple[str, ...]:
+    """Without the compiler, the files and GCC's precompiled header."""
+    words = shlex.split(command)[1:]
+    dropped = {
+        i + j for i, word in enumerate(words) if word in ("-o", "-c", "-include") for j in (0, 1)
+    }
+    return tuple(
+        word for i, word in enumerate(words) if i not in dropped and word != "-Winvalid-pch"
     )
-    if result.returncode != 0:
-        print(result.stdout or result.stderr, flush=True)
-        return False
-    passed.touch()
-    return True
+
+
+@functools.cache
+def private_names(source: Path) -> set[str]:
+    """Roughly, what its unnamed namespaces declare. A miss only costs time."""
+    blocks = re.findall(r"^namespace \{$(.*?)^\}  // namespace$", source.read_text(), re.M | re.S)
+    declared = re.findall(r"^\w[^(={;\n]*?(\w+)(?: final)? ?(?:[(={;]|: )", "".join(blocks), re.M)
+    return set(declared) - {"TEST", "TEST_P", "TEST_F", "RC_GTEST_PROP"}
+
+
+@functools.cache
+def free_names(source: Path) -> set[str]:
+    return set(re.findall(r"(?<![\w.>])\w+", re.sub(r'//.*|"[^"\n]*"', "", source.read_text())))
+
+
+def batches(units: list[Unit]) -> list[list[Unit]]:
+    """Groups in which no file's private names could be taken for another's."""
+
+    def apart(a: Unit, b: Unit) -> bool:
+        return not private_names(a.source) & free_names(b.source)
+
+    groups: list[list[Unit]] = []
+    for unit in sorted(units, key=lambda unit: unit.headers, reverse=True):
+        for group in groups:
+            if len(group) < BATCH and all(o.flags == unit.flags and apart(o, unit) for o in group):
+                group.append(unit)
+                break
+        else:
+            groups.append([unit])
+    return groups
+
+
+def check(group: list[Unit]) -> int:
+    """Returns how many of the files are clean."""
+    # The analyzer looks into included sources only from a file with this name.
+    with tempfile.NamedTemporaryFile("w", prefix="UnifiedSource", suffix=".cpp") as unified:
+        unified.write("".join(f'#include "{unit.source}"\n' for unit in group))
+        unified.flush()
+        source = unified.name if len(group) > 1 else str(group[0].source)
+        command = [TIDY, "--quiet", f"--config-file={SETTINGS}", source, "--", *group[0].flags]
+        result = subprocess.run(command, check=False, capture_output=True, text=True)
+    if result.returncode == 0:
+        for unit in group:
+            unit.receipt.touch()
+        return len(group)
+    if len(group) > 1 and "clang-diagnostic-" in result.stdout:  # Perhaps two of them clash.
+        return check(group[::2]) + check(group[1::2])
+    print(result.stdout or result.stderr, flush=True)
+    return 0
 
 
 def main() -> int:
@@ -58,19 +116,24 @@ def main() -> int:
     CACHE.mkdir(parents=True, exist_ok=True)
     version = output_of(TIDY, "--version").splitlines()[0]
     inputs = dependencies(build)
-    units = {
-        Path(unit["file"]).resolve(): version + unit["command"]
-        for unit in json.loads((build / "compile_commands.json").read_text())
-        if build not in Path(unit["file"]).parents
-    }
-    if unbuilt := units.keys() - inputs.keys():
-        print(f"Run tools/test first: {min(unbuilt)} is not built", file=sys.stderr)
-        return 2
-    longest_first = sorted(units, key=lambda source: len(inputs[source]), reverse=True)
+    units = []
+    for entry in json.loads((build / "compile_commands.json").read_text()):
+        source = Path(entry["file"]).resolve()
+        if build in source.parents:
+            continue
+        if source not in inputs:
+            print(f"Run tools/test first: {source} is not built", file=sys.stderr)
+            return 2
+        flags = flags_of(entry["command"])
+        contents = "".join(content_hash(path) for path in [*inputs[source], SETTINGS])
+        key = (version + " ".join(flags)).replace(str(ROOT), "") + contents
+        receipt = CACHE / hashlib.sha256(key.encode()).hexdigest()
+        units.append(Unit(source, flags, receipt, len(inputs[source])))
+    due = [unit for unit in units if not unit.receipt.exists()]
     with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
-        passed = list(pool.map(lambda s: check(build, s, units[s], inputs[s]), longest_first))
-    print(f"clang-tidy: {sum(passed)} of {len(passed)} files are clean")
-    return 0 if all(passed) else 1
+        failed = len(due) - sum(pool.map(check, batches(due)))
+    print(f"clang-tidy: {len(units) - failed} of {len(units)} files are clean")
+    return 0 if failed == 0 else 1
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-dewline_layer(ui FOLDERS service server cli)
+dewline_layer(ui FOLDERS service server cli PRECOMPILE nlohmann/json.hpp thread mutex)
 target_compile_definitions(dewline_ui PRIVATE DEWLINE_VERSION="${PROJECT_VERSION}")
 target_link_libraries(dewline_ui
   PUBLIC dewline_db nlohmann_json::nlohmann_json

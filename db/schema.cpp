@@ -1,5 +1,7 @@
 #include "db/schema.hpp"
 
+#include <fstream>
+
 #include <SQLiteCpp/SQLiteCpp.h>
 #include <fmt/core.h>
 #include <sqlite3.h>
@@ -180,6 +182,13 @@ std::unique_ptr<SQLite::Database> open_database(const std::filesystem::path& pat
             throw InputError(origin, error.what());
         throw std::runtime_error(fmt::format("{}: {}", origin.file, error.what()));
     }
+}
+
+bool is_database(const std::filesystem::path& path) {
+    std::string start(15, '\0');
+    if (std::filesystem::is_regular_file(path))
+        std::ifstream(path, std::ios::binary).read(start.data(), std::ssize(start));
+    return start == "SQLite format 3";
 }
 
 void rebuild_points_view(SQLite::Database& database) {

@@ -22,6 +22,9 @@ enum class Access : std::uint8_t { read, amend, record };
 std::unique_ptr<SQLite::Database> open_database(const std::filesystem::path& path, Access access,
                                                 const std::string& vfs = "");
 
+/// Whether the file starts as an SQLite database does.
+bool is_database(const std::filesystem::path& path);
+
 /// Rebuilds the view `points`, which has a column for everything that any run has recorded.
 void rebuild_points_view(SQLite::Database& database);
 

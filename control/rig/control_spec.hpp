@@ -77,6 +77,20 @@ struct ReachRule {
     std::string otherwise;
 };
 
+/// An energy balance for single-phase points: heat_in − heat_out = loss × above_room.
+struct BalanceSpec {
+    std::string name;
+    Formula heat_in;
+    Formula heat_out;
+    Formula above_room;
+    /// A constant, in W/K.
+    SignalId loss = 0;
+    /// The balance applies only to points at which this holds.
+    std::optional<Formula> when;
+    /// Its relative part goes with `heat_in`.
+    Tolerance within;
+};
+
 struct ConditionSpec {
     enum class Kind : std::uint8_t {
         above,

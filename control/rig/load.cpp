@@ -24,6 +24,23 @@ std::filesystem::path beside(const Origin& origin, const std::string& name) {
     return (std::filesystem::path(origin.file).parent_path() / name).lexically_normal();
 }
 
+/// Takes what the file's "without" names, such as "loops.quality", out of what it includes.
+void leave_out(Setting& included, Section& file) {
+    for (const std::string& path : file.texts("without")) {
+        const std::vector<std::string> names = split(path, '.');
+        Setting* table = &included;
+        for (std::size_t depth = 0; depth < names.size(); ++depth) {
+            const auto found = std::ranges::find(table->children, names[depth], &Setting::name);
+            if (found == table->children.end()) {
+                file.fail("without", "the included file has no " + in_quotes(path) + " " +
+                                         suggest(names[depth], names_of(table->children)));
+            }
+            if (depth + 1 == names.size()) table->children.erase(found);
+            if (depth + 1 < names.size()) table = &*found;
+        }
+    }
+}
+
 Setting read_with_includes(const std::string& path, const ReadFile& read,
                            std::vector<SourceFile>& files) {
     files.push_back({path, read(path)});
@@ -34,6 +51,8 @@ Setting read_with_includes(const std::string& path, const ReadFile& read,
         file.fail("format", fmt::format("this Dewline reads format {}: the file needs a newer one",
                                         rig_format));
     }
+    if (file.has("without") && !file.has("include"))
+        file.fail("without", R"("without" needs "include")");
     if (!file.has("include")) return file.table();
 
     const std::string included = beside(file.origin(), file.text("include"));
@@ -48,6 +67,7 @@ Setting read_with_includes(const std::string& path, const ReadFile& read,
     };
     Setting base = read_with_includes(included, read_included, files);
 
+    if (file.has("without")) leave_out(base, file);
     // A device is replaced whole, since one driver's keys mean nothing to another.
     const auto devices = std::ranges::find(base.children, "devices", &Setting::name);
     const Setting* replacements = file.table().find("devices");
@@ -91,7 +111,7 @@ void read_display(Rig& rig, Section& file) {
             {section.name(), section.text("label", section.name()), section.texts("choices")});
     }
     Section section = file.child("display");
-    section.allow({"headline", "trends", "table", "plot", "schematic"});
+    section.allow({"headline", "trends", "table", "plot", "schematic", "fit"});
     const auto read = [&](std::string_view key, std::size_t by_default) {
         std::vector<SignalId> ids =
             section.has(key) ? signals_named(rig, section, key) : rig.results;
@@ -109,6 +129,7 @@ void read_display(Rig& rig, Section& file) {
     if (rig.display.plot.size() < 2 || rig.display.plot.size() > 3) {
         section.fail("plot", "\"plot\" is [y, x] or [y, x, series]");
     }
+    rig.display.fit = section.whole_if_given("fit", 1, 10).value_or(0);
     if (section.has("schematic"))
         rig.display.schematic = beside(section.origin_of("schematic"), section.text("schematic"));
 }
@@ -142,10 +163,10 @@ std::string read_from_disk(const std::string& name) {
 Rig load(const std::string& path, const ReadFile& read) {
     Rig rig;
     Section file(read_with_includes(path, read, rig.files), "rig file");
-    file.allow({"format",     "include",   "name",         "fluid",     "glide",   "scan_rate",
-                "devices",    "templates", "channels",     "constants", "reducer", "outputs",
-                "banks",      "loops",     "steady",       "reach",     "safety",  "hook",
-                "interlocks", "alarms",    "observations", "display"});
+    file.allow({"format",     "include",   "name",         "fluid",     "glide",    "scan_rate",
+                "devices",    "templates", "channels",     "constants", "reducer",  "outputs",
+                "banks",      "loops",     "steady",       "reach",     "safety",   "hook",
+                "interlocks", "alarms",    "observations", "display",   "balances", "without"});
     rig.name = file.text("name");
     read_fluid(rig, file, read);
     const double rate = file.quantity("scan_rate", parse_unit("Hz"));
@@ -176,6 +197,7 @@ Rig load(const std::string& path, const ReadFile& read) {
     read_loops(rig, loops);
     read_steadiness(rig, file);
     read_reach(rig, file);
+    read_balances(rig, file);
     read_display(rig, file);
     check_templates(file);
     make_simulation(rig, 0);  // Only the plant can say whether it has these probes and actuators.

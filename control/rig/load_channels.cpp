@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include "control/rig/loader.hpp"
-#include "daq/sensor/thermocouple.hpp"
 
 namespace dewline::loader {
 namespace {
@@ -24,7 +23,7 @@ void require_like(const Rig& rig, Section& section, std::string_view key, Signal
 /// A quantity, or the name of a channel that measures it.
 void read_reference(const Rig& rig, Section& section, std::string_view key,
                     MeasuredChannel& channel) {
-    const Unit& unit = rig.signals[channel.signal].unit;
+    const Unit unit = key == "cold_junction" ? parse_unit("C") : rig.signals[channel.signal].unit;
     const Setting* setting = section.table().find(key);
     if (setting == nullptr || setting->text.empty() || !is_letter(setting->text[0])) {
         channel.fixed_reference = section.quantity(key, unit);
@@ -40,7 +39,7 @@ void read_measured(Rig& rig, Section& section, SignalId id) {
     const Unit& unit = rig.signals[id].unit;
     const InputWiring wiring = read_input(rig, section, unit);
     MeasuredChannel channel{.signal = id, .probe = section.text("probe", section.name())};
-    if (dynamic_cast<const Thermocouple*>(wiring.sensor.get()) != nullptr) {
+    if (lower_case(section.text("sensor", "")).starts_with("thermo")) {
         read_reference(rig, section, "cold_junction", channel);
     } else if (section.has("gauge") && unit.dimension == parse_unit("Pa").dimension) {
         read_reference(rig, section, "gauge", channel);
@@ -194,11 +193,12 @@ void declare_channels(Rig& rig, std::vector<Section>& channels) {
 }
 
 void declare_results(Rig& rig, Section& reducer) {
+    const std::size_t stations = reducer.whole_if_given("stations", 1, 64).value_or(0);
     rig.reducer = reducer.parsed(
-        "kind", [&](const std::string& kind) { return make_reducer(kind, rig.fluid); });
+        "kind", [&](const std::string& kind) { return make_reducer(kind, rig.fluid, stations); });
     const ReducerLayout& layout = rig.reducer->layout();
     std::vector<std::string> keys = names_of(layout.parameters);
-    keys.emplace_back("kind");
+    keys.insert(keys.end(), {"kind", "stations"});
     reducer.allow(keys);
 
     for (const Variable& input : layout.inputs) {
@@ -225,6 +225,7 @@ void declare_results(Rig& rig, Section& reducer) {
 
 void declare_constants(Rig& rig, Section& reducer, Section& file) {
     rig.recorded = rig.signals.size();
+    std::vector<double> parameters;
     for (const Variable& parameter : rig.reducer->layout().parameters) {
         const SignalId id =
             declare_constant(rig, reducer, {parameter.name, parameter.label, parameter.unit},
@@ -235,7 +236,11 @@ void declare_constants(Rig& rig, Section& reducer, Section& file) {
             reducer.fail(parameter.name, fmt::format("\"{}\" cannot be {}", parameter.name, value));
         }
         rig.reducer_arguments.push_back(id);
+        parameters.push_back(value);
     }
+    if (const std::string cause = rig.reducer->objection(parameters); !cause.empty())
+        reducer.fail(cause);
+
     Section constants = file.child("constants");
     for (const Setting& constant : constants.table().children) {
         require_identifier({{.origin = constant.origin}, "constant " + in_quotes(constant.name)},

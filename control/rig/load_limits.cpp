@@ -4,6 +4,7 @@
 #include <fmt/core.h>
 
 #include "control/rig/loader.hpp"
+#include "control/signal/expression.hpp"
 
 namespace dewline::loader {
 namespace {
@@ -140,6 +141,24 @@ void read_reach(Rig& rig, Section& file) {
             }
         }
         rig.reach.push_back(rule);
+    }
+}
+
+void read_balances(Rig& rig, Section& file) {
+    for (Section& section : file.entries("balances", "balance")) {
+        section.allow({"heat_in", "heat_out", "above_room", "loss", "when", "within"});
+        require_identifier(section, section.name());
+        const auto formula = [&](std::string_view key) {
+            return section.parsed(
+                key, [&](const std::string& text) { return parse_formula(text, rig.signals); });
+        };
+        const BalanceSpec& balance = rig.balances.emplace_back(BalanceSpec{
+            section.name(), formula("heat_in"), formula("heat_out"), formula("above_room"),
+            signal_named(rig, section, "loss"), formula_if_given(rig, section, "when"),
+            section.tolerance("within", parse_unit("W")).value_or(Tolerance{.relative = 0.05})});
+        const Signal& loss = rig.signals[balance.loss];
+        if (loss.role != Role::constant || loss.unit.dimension != parse_unit("W/K").dimension)
+            section.fail("loss", "name a constant or a reducer's parameter in W/K");
     }
 }
 

@@ -5,18 +5,26 @@
 
 #include "control/rig/loader.hpp"
 #include "daq/sensor/rtd.hpp"
-#include "daq/sensor/thermocouple.hpp"
+#include "daq/sensor/thermopile.hpp"
 
 namespace dewline::loader {
 namespace {
 
 enum class Line : std::uint8_t { analog, digital, counter };
-enum class SensorKind : std::uint8_t { thermocouple, rtd, linear, current_loop, table, polynomial };
+enum class SensorKind : std::uint8_t {
+    thermocouple,
+    rtd,
+    linear,
+    current_loop,
+    table,
+    polynomial,
+    thermopile
+};
 
 constexpr Names<Line, 3> line_names{{"analog", "digital", "counter"}};
 constexpr Names<Driver, 2> driver_names{{"simulated", "comedi"}};
-constexpr Names<SensorKind, 6> sensor_names{
-    {"thermocouple", "rtd", "linear", "4-20mA", "table", "polynomial"}};
+constexpr Names<SensorKind, 7> sensor_names{
+    {"thermocouple", "rtd", "linear", "4-20mA", "table", "polynomial", "thermopile"}};
 
 template <class Enum, std::size_t Count>
 Enum choice(Section& section, std::string_view key, const Names<Enum, Count>& names,
@@ -123,6 +131,13 @@ std::shared_ptr<const Sensor> read_sensor(Section& section, const Unit& signal, 
             require_signal("V", "a thermocouple needs a voltage input");
             return std::make_shared<const Thermocouple>(
                 choice(section, "type", thermocouple_names, "thermocouple type"));
+        case SensorKind::thermopile:
+            require_signal("V", "a thermopile needs a voltage input");
+            if (unit.dimension != parse_unit("K").dimension || !unit.difference)
+                section.fail("unit", R"(a thermopile needs unit = "K" and difference = true)");
+            return std::make_shared<const Thermopile>(
+                choice(section, "type", thermocouple_names, "thermocouple type"),
+                section.whole("pairs", 1, 1000));
         case SensorKind::rtd:
             require_signal("ohm", "an RTD needs a voltage input and \"excitation\"");
             return read_rtd(section);
@@ -148,10 +163,10 @@ std::shared_ptr<const PointScale> read_level(Section& section) {
 
 const std::vector<std::string>& input_keys() {
     static const std::vector<std::string> keys{
-        "device",    "port",        "subdevice",  "channel",     "range",    "range_index",
-        "reference", "settle",      "samples",    "counts_down", "terminal", "active_low",
-        "gain",      "shunt",       "excitation", "sensor",      "type",     "r0",
-        "signal",    "signal_unit", "value",      "coefficients"};
+        "device",    "port",        "subdevice",  "channel",      "range",    "range_index",
+        "reference", "settle",      "samples",    "counts_down",  "terminal", "active_low",
+        "gain",      "shunt",       "excitation", "sensor",       "type",     "r0",
+        "signal",    "signal_unit", "value",      "coefficients", "pairs"};
     return keys;
 }
 

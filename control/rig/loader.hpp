@@ -46,6 +46,7 @@ void read_outputs(Rig& rig, std::vector<Section>& outputs);
 
 void read_steadiness(Rig& rig, Section& file);
 void read_reach(Rig& rig, Section& file);
+void read_balances(Rig& rig, Section& file);
 void read_safety(Rig& rig, Section& safety, Section& file);
 
 }  // namespace dewline::loader

@@ -46,6 +46,8 @@ struct DisplaySpec {
     /// Results to plot: y against x, with a series for each value of a third if there is one.
     std::vector<SignalId> plot;
     std::string schematic;
+    /// The degree of the polynomial through that plot, or 0 for none.
+    unsigned fit = 0;
 };
 
 /// A rig file, checked and with every name resolved. It never changes once loaded.
@@ -77,6 +79,7 @@ struct Rig {
     std::vector<LoopSpec> loops;  ///< An outer loop comes before its inner one.
     SteadySpec steady;
     std::vector<ReachRule> reach;
+    std::vector<BalanceSpec> balances;
     SafetySpec safety;
     std::vector<ObservationSpec> observations;
     DisplaySpec display;

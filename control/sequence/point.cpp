@@ -134,8 +134,9 @@ std::vector<Point> reduce_table(const Rig& rig, const Table& table) {
     for (std::size_t row = 0; row < table.rows(); ++row) {
         for (std::size_t leaf = 0; leaf < columns.size(); ++leaf) values[leaf] = columns[leaf][row];
         points.push_back(reduce_leaves(rig, analysis, values, no_scatter));
-        for (const PointValue& reading : points.back().readings) {
-            if (!std::isnan(reading.value)) continue;
+        for (std::size_t i = 0; i < points.back().readings.size(); ++i) {
+            const PointValue& reading = points.back().readings[i];
+            if (!std::isnan(reading.value) || rig.reducer->layout().inputs[i].only_checks) continue;
             throw InputError(row == 0 ? table.heading_origin() : table.origin(row),
                              "missing input: there is no column " + in_quotes(reading.name));
         }

@@ -11,7 +11,7 @@ Analysis::Analysis(const Rig& rig, const std::vector<bool>& given)
       calculator_(rig, table_),
       propagation_(
           [this](std::span<const double> leaves, std::span<double> outputs) {
-              evaluate(leaves);
+              evaluate(leaves, &Calculator::vary);
               for (std::size_t i = 0; i < outputs.size(); ++i)
                   outputs[i] = table_[outputs_[i]].value;
           },
@@ -62,14 +62,15 @@ void Analysis::set_leaves(std::span<const double> values, std::span<const double
 
 void Analysis::linearise() {
     std::ranges::fill(references_, std::nullopt);
+    evaluate(values_, &Calculator::settle);
     propagation_.linearise(values_, of_leaves_);
-    evaluate(values_);
+    evaluate(values_, &Calculator::settle);
 }
 
-void Analysis::evaluate(std::span<const double> leaves) {
+void Analysis::evaluate(std::span<const double> leaves, Work work) {
     for (std::size_t i = 0; i < leaves_.size(); ++i) table_.set(leaves_[i], leaves[i]);
     for (const Step& step : steps_) {
-        calculator_.settle(step);
+        (calculator_.*work)(step);
         if (step.kind != Step::Kind::measured) continue;
         // An error in a cold junction or the atmosphere passes into each channel that uses it.
         const double value = table_[step.gives.front()].value;

@@ -43,7 +43,8 @@ public:
 
 private:
     std::vector<std::size_t> trace(const std::vector<bool>& given);
-    void evaluate(std::span<const double> leaves);
+    using Work = void (Calculator::*)(const Step&);
+    void evaluate(std::span<const double> leaves, Work work);
 
     const Rig* rig_;
     SignalTable table_;

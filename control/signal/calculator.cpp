@@ -73,8 +73,12 @@ void Calculator::apply_lag(std::size_t index, Seconds dt) {
 }
 
 void Calculator::settle(const Step& step) {
-    if (step.kind == Step::Kind::reducer) reduce();
+    if (step.kind == Step::Kind::reducer) reduce(&Reducer::reduce);
     if (step.kind == Step::Kind::derived) table_->set(step.gives.front(), derive(step.index));
+}
+
+void Calculator::vary(const Step& step) {
+    step.kind == Step::Kind::reducer ? reduce(&Reducer::vary) : settle(step);
 }
 
 void Calculator::convert(std::size_t index, const Reading& sensor) {
@@ -100,14 +104,14 @@ Reading Calculator::derive(std::size_t index) const {
     }
 }
 
-void Calculator::reduce() {
+void Calculator::reduce(decltype(&Reducer::reduce) how) {
     bool typed_in = false;
     for (std::size_t i = 0; i < arguments_.size(); ++i) {
         const Reading& argument = (*table_)[rig_->reducer_arguments[i]];
         arguments_[i] = argument.value;
         typed_in = typed_in || argument.status == Status::manual;
     }
-    rig_->reducer->reduce(arguments_, results_);
+    std::invoke(how, *rig_->reducer, arguments_, results_);
     const Reading worst = table_->worst_of(rig_->reducer_arguments);
     const Status known = typed_in ? Status::manual : Status::good;
     for (std::size_t i = 0; i < results_.size(); ++i) {

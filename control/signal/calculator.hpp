@@ -19,6 +19,9 @@ public:
     /// One derived or reducer step, with any lag settled. A measured step is left as it is.
     void settle(const Step& step);
 
+    /// The same for values next to those of the last reduction, whose choices are kept.
+    void vary(const Step& step);
+
     /// The reducer's flags for the table as the last reducer step saw it.
     [[nodiscard]] Flags flags(std::span<const double> uncertainties) const;
 
@@ -26,7 +29,7 @@ private:
     void convert(std::size_t index, const Reading& sensor);
     [[nodiscard]] Reading derive(std::size_t index) const;
     void apply_lag(std::size_t index, Seconds dt);
-    void reduce();
+    void reduce(decltype(&Reducer::reduce) how);
 
     const Rig* rig_;
     SignalTable* table_;

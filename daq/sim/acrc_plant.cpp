@@ -7,13 +7,13 @@
 
 #include <fmt/core.h>
 
-#include "daq/sim/dynamics.hpp"
+#include "daq/sim/plant_of.hpp"
+#include "daq/sim/refrigerant.hpp"
 #include "reduction/correlation/comparison.hpp"
 #include "reduction/correlation/heat_transfer.hpp"
 #include "reduction/correlation/pressure_drop.hpp"
 #include "reduction/fluid/water.hpp"
-#include "reduction/reducer/fields.hpp"
-#include "reduction/text/error.hpp"
+#include "reduction/reducer/tube.hpp"
 
 namespace dewline {
 namespace {
@@ -44,107 +44,43 @@ struct Probes {
         dP_adiabatic, P_atmosphere;
     double T_boiler_in, T_boiler_out, T_boiler_surface, T_bath, T_water_in, T_water_out, T_air;
     std::array<double, 4> T_wall;
-};
-
-struct Truths {
-    double G, x_in, x_out, x_avg, dx, P_sat, T_sat, T_wall, delta_T, q_flux, h, Nu, dp_dz;
+    double T_test_out;
 };
 
 enum class Trouble : std::uint8_t { pump_stop, water_loss, heater_stuck, overpressure, leak };
 
 PlantLayout make_layout() {
-    constexpr Tolerance rate{.relative = 0.003};
-    constexpr Tolerance pressure{.absolute = 500};
-    PlantLayout layout{.probes = {{"m_coriolis", rate},
-                                  {"V_ref", rate},
-                                  {"m_water", rate},
-                                  {"Q_variac", rate},
-                                  {"Q_switched", rate},
-                                  {"P_boiler_in", pressure},
-                                  {"P_test_in", pressure},
-                                  {"dP_test", pressure},
-                                  {"dP_adiabatic", pressure},
-                                  {"P_atmosphere", pressure}},
-                       .actuators = {"pump", "variac", "bath_heater", "chiller", "water_valve",
-                                     "contactor", "heartbeat"},
-                       .truths = {"G", "x_in", "x_out", "x_avg", "dx", "P_sat", "T_sat", "T_wall",
-                                  "delta_T", "q_flux", "h", "Nu", "dp_dz"},
-                       .faults = {{"pump-stop"},
-                                  {"water-loss"},
-                                  {"heater-stuck"},
-                                  {"overpressure"},
-                                  {"leak"},
-                                  {"open-thermocouple", Fault::Effect::open_sensors, {"T_wall_60"}},
-                                  {"frozen-pressure", Fault::Effect::frozen_sensors, {"P_test_in"}},
-                                  {"device-lost", Fault::Effect::lost_devices}}};
-    for (const char* name :
-         {"T_boiler_in", "T_boiler_out", "T_boiler_surface", "T_bath", "T_water_in", "T_water_out",
-          "T_air", "T_wall_0", "T_wall_60", "T_wall_120", "T_wall_180"}) {
-        layout.probes.push_back({name, {.absolute = 0.02}});
-    }
+    PlantLayout layout{
+        .actuators = {"pump", "variac", "bath_heater", "chiller", "water_valve", "contactor",
+                      "heartbeat"},
+        .truths = names_of(tube_results()),
+        .faults = {{"pump-stop"}, {"water-loss"}, {"heater-stuck"}, {"overpressure"}, {"leak"}}};
+    layout.add_probes({"m_coriolis", "V_ref", "m_water", "Q_variac", "Q_switched"}, noise::rate);
+    layout.add_probes({"P_boiler_in", "P_test_in", "dP_test", "dP_adiabatic", "P_atmosphere"},
+                      noise::pressure);
+    layout.add_probes(
+        {"T_boiler_in", "T_boiler_out", "T_boiler_surface", "T_bath", "T_water_in", "T_water_out",
+         "T_air", "T_wall_0", "T_wall_60", "T_wall_120", "T_wall_180", "T_test_out"},
+        noise::temperature);
+    layout.add_sensor_faults("T_wall_60", "P_test_in");
     for (std::size_t i = 1; i <= stages; ++i)
         layout.actuators.push_back(fmt::format("heater_{}", i));
     return layout;
 }
 
-double or_else(double command, double unwired) {
-    return std::isnan(command) ? unwired : command;
-}
-
-double fraction(double command) {
-    return std::clamp(or_else(command, 0), 0.0, 1.0);
-}
-
-class AcrcPlant final : public Plant {
+class AcrcPlant final : public PlantOf<Actuators, Probes, TubeResults> {
 public:
     AcrcPlant(std::shared_ptr<const Fluid> fluid, std::uint64_t seed)
-        : fluid_(std::move(fluid)), random_(seed), mains_(random_) {
+        : PlantOf(make_layout(), std::move(fluid), seed) {
         for (double& rating : stage_ratings_) rating = 320 * mismatch(random_, 0.05);
-        if (std::isnan(pressure_.value) || std::isnan(rho_supply_)) {
-            throw InputError(fluid_->name() +
-                             " has no saturated state at the simulated rig's 20 °C");
-        }
+        require_saturation(*fluid_, {T_supply, T_bath_});
         Actuators unwired{};
         unwired.chiller = unknown;
         advance(0, unwired);
     }
 
-    [[nodiscard]] const PlantLayout& layout() const override { return layout_; }
-
-    void step(double dt, std::span<const double> actuators, std::uint32_t faults) override {
-        faults_ = faults;
-        advance(dt, to_fields<Actuators>(actuators));
-    }
-
-    void observe(std::span<double> probes, std::span<double> truths) const override {
-        from_fields(probes_, probes);
-        from_fields(truths_, truths);
-    }
-
 private:
-    [[nodiscard]] bool has(Trouble trouble) const {
-        return (faults_ >> static_cast<unsigned>(trouble) & 1U) != 0;
-    }
-
-    /// Keeps a fault from taking the plant to states that the fluid has no properties for.
-    [[nodiscard]] Saturation state_at(double pressure) const {
-        const Interval range = fluid_->pressure_range();
-        return fluid_->saturation(std::clamp(pressure, range.low, range.high));
-    }
-
-    [[nodiscard]] double temperature(const Saturation& state, double h) const {
-        if (h < state.liquid.enthalpy) {
-            return state.liquid.temperature +
-                   (h - state.liquid.enthalpy) / state.liquid.specific_heat;
-        }
-        if (h > state.vapor.enthalpy) {
-            return state.vapor.temperature + (h - state.vapor.enthalpy) / state.vapor.specific_heat;
-        }
-        return fluid_->temperature(state, state.quality(h));
-    }
-
-    void advance(double dt, const Actuators& commands) {
-        time_ += dt;
+    void advance(double dt, const Actuators& commands) override {
         const double asked = has(Trouble::pump_stop) ? 0 : pump_full_flow * fraction(commands.pump);
         probes_.m_coriolis = flow_.follow(asked, dt);
         probes_.V_ref = flow_.value / rho_supply_;
@@ -157,10 +93,7 @@ private:
     }
 
     void switch_heaters(double dt, const Actuators& commands) {
-        // A watchdog relay in the contactor's coil drops out a second after the heartbeat stops.
-        if (std::isnan(commands.heartbeat) || commands.heartbeat != heartbeat_) last_beat_ = time_;
-        heartbeat_ = commands.heartbeat;
-        const bool live = or_else(commands.contactor, 1) > 0.5 && time_ - last_beat_ < 1;
+        const bool live = contactor_.closed(time_, commands.contactor, commands.heartbeat);
         const double supply = live ? std::pow(mains_.voltage(time_), 2) : 0;
 
         wiper_ += std::clamp(fraction(commands.variac) - wiper_, -0.02 * dt, 0.02 * dt);
@@ -216,7 +149,7 @@ private:
                            boiler_capacity_;
 
         const double h_out = transport_.push(m * dt, m > 1e-6 ? h_in + given / m : h_in);
-        probes_.T_boiler_out = temperature(state, h_out);
+        probes_.T_boiler_out = temperature_of(*fluid_, state, h_out);
         probes_.T_boiler_surface =
             std::min(probes_.T_boiler_out, state.vapor.temperature) + surface_excess_;
         return h_out;
@@ -236,7 +169,7 @@ private:
 
     void condense(double dt, double h_in) {
         const double m = flow_.value;
-        Truths& t = truths_;
+        TubeResults& t = truths_;
         const double h_out = m > 1e-6 ? h_in - heat_.value / m : h_in;
         const double drop = t.dp_dz * L;
         t.G = m / flow_area;
@@ -249,8 +182,8 @@ private:
         const Saturation state = state_at(t.P_sat);
         const double x = std::clamp(t.x_avg, 0.0, 1.0);
         const bool two_phase = x == t.x_avg;
-        t.T_sat =
-            two_phase ? fluid_->temperature(state, x) : temperature(state, (h_in + h_out) / 2);
+        t.T_sat = two_phase ? fluid_->temperature(state, x)
+                            : temperature_of(*fluid_, state, (h_in + h_out) / 2);
         // A single phase, or a trickle, can give up no more heat than it carries.
         const double carried = m * (two_phase ? 2e4 : state.vapor.specific_heat);
         const double hA = std::min(coefficient(state, x) * wall_area, carried);
@@ -271,6 +204,7 @@ private:
         probes_.T_water_out =
             probes_.T_water_in + (to_water - UA_test_loss * (probes_.T_water_in - T_room)) /
                                      (C_water + UA_test_loss / 2);
+        probes_.T_test_out = temperature_of(*fluid_, state, h_out);
         probes_.dP_test = t.dp_dz * L;
         probes_.dP_adiabatic = t.dp_dz * L_adiabatic;
 
@@ -283,12 +217,9 @@ private:
         }
     }
 
-    std::shared_ptr<const Fluid> fluid_;
     bool papers_fluid_ = fluid_->name().starts_with("R407C");
     bool hydrocarbon_ = is_hydrocarbon(*fluid_);
-    PlantLayout layout_ = make_layout();
-    Random random_;
-    Mains mains_;
+    Mains mains_{random_};
 
     double variac_rating_ = 3200 * mismatch(random_, 0.05);
     double bath_rating_ = 1500 * mismatch(random_, 0.05);
@@ -297,25 +228,19 @@ private:
     double boiler_capacity_ = 90 * UA_boiler_fluid * mismatch(random_, 0.25);
     double rho_supply_ = fluid_->saturation(fluid_->bubble_pressure(T_supply)).liquid.density;
 
-    double time_ = 0;
-    std::uint32_t faults_ = 0;
-    double heartbeat_ = unknown;
-    double last_beat_ = 0;
+    Contactor contactor_;
     double wiper_ = 0;
     double surface_excess_ = 0;  ///< Of the boiler's metal over the fluid.
     double T_bath_ = ice_point + 22;
     double upset_ = 0;  ///< The pressure that a fault adds.
-    Lag flow_{2 * mismatch(random_, 0.25), 0};
-    Lag pressure_{120 * mismatch(random_, 0.25), fluid_->bubble_pressure(T_bath_)};
-    Lag chiller_{60 * mismatch(random_, 0.25), T_supply};
-    Lag water_{5 * mismatch(random_, 0.25), 2e-3};
-    Lag wall_{10 * mismatch(random_, 0.25), T_supply};
+    Lag flow_ = lag(2, 0);
+    Lag pressure_ = lag(120, fluid_->bubble_pressure(T_bath_));
+    Lag chiller_ = lag(60, T_supply);
+    Lag water_ = lag(5, 2e-3);
+    Lag wall_ = lag(10, T_supply);
     /// Breaks the algebraic loop between the heat given up and the mean quality.
     Lag heat_{0.3, 0};
     PlugFlow transport_{0.06, fluid_->liquid_enthalpy(pressure_.value, T_supply)};
-
-    Probes probes_{};
-    Truths truths_{};
 };
 
 }  // namespace

@@ -24,6 +24,12 @@ double Mains::voltage(double time) const {
     return 1 + 0.01 * sum / static_cast<double>(waves_.size());
 }
 
+bool Contactor::closed(double time, double command, double heartbeat) {
+    if (std::isnan(heartbeat) || heartbeat != heartbeat_) last_beat_ = time;
+    heartbeat_ = heartbeat;
+    return !(command <= 0.5) && time - last_beat_ < 1;
+}
+
 PlugFlow::PlugFlow(double holdup, double initial) : cell_mass_(holdup / cells) {
     values_.fill(initial);
 }

@@ -34,6 +34,17 @@ private:
     std::array<Wave, 3> waves_;
 };
 
+/// A contactor with a watchdog relay in its coil, which drops out a second after the heartbeat
+/// stops. Where nothing is wired to one of the two, that one is bridged.
+class Contactor {
+public:
+    bool closed(double time, double command, double heartbeat);
+
+private:
+    double heartbeat_ = unknown;
+    double last_beat_ = 0;
+};
+
 /// Plug flow through a pipe that holds a fixed mass: what goes in comes out that mass later.
 class PlugFlow {
 public:

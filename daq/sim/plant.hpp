@@ -36,6 +36,10 @@ struct PlantLayout {
     std::vector<std::string> actuators;
     std::vector<std::string> truths;
     std::vector<Fault> faults;
+
+    void add_probes(const std::vector<std::string>& names, Tolerance noise);
+    /// The faults that every plant has after its own, at these two probes.
+    void add_sensor_faults(const std::string& thermocouple, const std::string& pressure);
 };
 
 /// The physics of a simulated rig. It shares nothing with the reducer but the fluid's properties.

@@ -150,15 +150,25 @@ private:
 
 void read_history(const Database& database, const std::string& name, Interval times,
                   const std::function<void(double, const Reading&)>& visit) {
-    const std::vector<std::string> names{name};
+    read_scans(database, {name}, times,
+               [&](double t, std::span<const Reading> readings) { visit(t, readings.front()); });
+}
+
+void read_scans(const Database& database, const std::vector<std::string>& names, Interval times,
+                const std::function<void(double, std::span<const Reading>)>& visit) {
+    std::vector<Reading> readings(names.size());
     for (Blocks block(database, names, times); block.next();) {
-        const std::optional<std::size_t> column = block.columns().front();
-        if (!column) continue;
+        if (std::ranges::none_of(block.columns(), &std::optional<std::size_t>::has_value)) continue;
         const DecodedBlock decoded = block.decode();
-        const std::vector<Reading> readings = decoded.column(*column);
-        for (std::size_t scan = 0; scan < readings.size(); ++scan) {
+        const std::size_t scans = decoded.microseconds().size();
+        std::vector<std::vector<Reading>> columns;
+        for (const std::optional<std::size_t>& column : block.columns())
+            columns.push_back(column ? decoded.column(*column) : std::vector<Reading>(scans));
+        for (std::size_t scan = 0; scan < scans; ++scan) {
             const double t = from_microseconds(decoded.microseconds()[scan]);
-            if (times.contains(t)) visit(t, readings[scan]);
+            if (!times.contains(t)) continue;
+            for (std::size_t i = 0; i < names.size(); ++i) readings[i] = columns[i][scan];
+            visit(t, readings);
         }
     }
 }

@@ -16,6 +16,10 @@ inline constexpr Interval all_time{0, 1e12};
 void read_history(const Database& database, const std::string& name, Interval times,
                   const std::function<void(double, const Reading&)>& visit);
 
+/// The same for several signals at once. One that a run did not have is stale.
+void read_scans(const Database& database, const std::vector<std::string>& names, Interval times,
+                const std::function<void(double, std::span<const Reading>)>& visit);
+
 /// Signals over equal slices of time.
 struct Envelope {
     /// The middle of the scans in each slice that has any.

@@ -15,6 +15,7 @@ Rig stored_rig(const Database& database) {
 
 Measurement measurement_of(const Rig& rig, const Lookup& value_of) {
     return measurement_from(*rig.fluid, [&](std::string_view name) {
+        if (rig.reducer->layout().process == HeatTransfer::other) return unknown;
         const auto constants = std::span(rig.signals).subspan(rig.recorded);
         const auto constant = std::ranges::find(constants, name, &Signal::name);
         return constant != constants.end() ? constant->value : value_of(name);

@@ -180,7 +180,10 @@ std::vector<Figure> make_figures(std::span<const Measurement> points, const Mode
     const Maker maker(points, model, blend);
     std::vector<Figure> figures{maker.coefficient(), maker.parity(), maker.corrected(),
                                 maker.froude(), maker.friction()};
-    std::erase_if(figures, [](const Figure& figure) {
+    std::erase_if(figures, [&](const Figure& figure) {
+        if (model.kind == Model::Kind::boiling &&
+            (figure.name == "corrected" || figure.name == "froude"))
+            return true;
         return std::ranges::count(figure.series, Style::points, &Series::style) == 0;
     });
     return figures;

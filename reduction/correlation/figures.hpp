@@ -16,10 +16,16 @@ struct Figure {
         /// The symbol of the unit that a lab would show.
         std::string unit;
         bool logarithmic = false;
+        bool difference = false;
+        bool from_zero = true;
+
+        [[nodiscard]] Unit measure() const {
+            return difference ? parse_unit(unit).as_difference() : parse_unit(unit);
+        }
     };
 
     struct Series {
-        enum class Style : std::uint8_t { points, curve, guide };
+        enum class Style : std::uint8_t { points, curve, guide, band };
 
         /// For a series of one mass flux. Points and their curve share a `level`.
         double mass_flux = unknown;
@@ -44,7 +50,8 @@ struct Figure {
 std::vector<std::vector<std::size_t>> group_levels(const std::vector<double>& values);
 
 /// The figures of Kenney et al. (1994), chapter 4, for any points and any heat-transfer model:
-/// "coefficient", "parity", "corrected", "froude" and "friction". One that has no data is left out.
+/// "coefficient", "parity", "corrected", "froude" and "friction". One that has no data is left out,
+/// and so for boiling are "corrected" and "froude".
 std::vector<Figure> make_figures(std::span<const Measurement> points, const Model& model,
                                  Blend blend);
 

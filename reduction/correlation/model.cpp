@@ -92,6 +92,16 @@ std::span<const Model> models() {
     return all;
 }
 
+std::vector<const Model*> models_for(HeatTransfer process) {
+    std::vector<const Model*> found;
+    for (const Model& model : all) {
+        if ((process == HeatTransfer::tube_condensation && model.kind == condensation) ||
+            (process == HeatTransfer::tube_boiling && model.kind == boiling))
+            found.push_back(&model);
+    }
+    return found;
+}
+
 const Model& find_model(std::string_view name) {
     return all.at(index_of(all, lower_case(name), "model"));
 }

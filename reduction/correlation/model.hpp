@@ -5,6 +5,7 @@
 #include <string_view>
 
 #include "reduction/correlation/tube_flow.hpp"
+#include "reduction/reducer/reducer.hpp"
 
 namespace dewline {
 
@@ -21,6 +22,9 @@ struct Model {
 };
 
 std::span<const Model> models();
+
+/// The models of heat transfer that suit a test section. The first is the usual one.
+std::vector<const Model*> models_for(HeatTransfer process);
 
 /// Throws InputError.
 const Model& find_model(std::string_view name);

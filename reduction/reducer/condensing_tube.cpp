@@ -6,6 +6,7 @@
 
 #include "reduction/fluid/water.hpp"
 #include "reduction/reducer/fields.hpp"
+#include "reduction/reducer/tube.hpp"
 
 namespace dewline {
 namespace {
@@ -17,15 +18,10 @@ struct Arguments {
     double D, L, L_adiabatic, UA_ts, UA_b, T_sat_offset, h_fg_factor, k_l_factor, c_p_water_factor;
 };
 
-struct Results {
-    double G, x_in, x_out, x_avg, dx, P_sat, T_sat, T_wall, delta_T, q_flux, h, Nu, dp_dz;
-};
-
 ReducerLayout make_layout() {
     const Unit celsius = parse_unit("C");
     const Unit kelvins = parse_unit("K").as_difference();
     const Unit kPa = parse_unit("kPa");
-    const Unit percent = parse_unit("%");
     return {
         .inputs = {{"m_ref", "Refrigerant flow", parse_unit("g/s")},
                    {"Q_heater", "Boiler power", parse_unit("W")},
@@ -57,25 +53,13 @@ ReducerLayout make_layout() {
                        {"h_fg_factor", "Latent heat of the fluid", {}, 1.0},
                        {"k_l_factor", "Liquid conductivity of the fluid", {}, 1.0},
                        {"c_p_water_factor", "Specific heat of water", {}, 1.0}},
-        .results = {{"G", "Mass flux", parse_unit("kg/m2s")},
-                    {"x_in", "Inlet quality", percent},
-                    {"x_out", "Outlet quality", percent},
-                    {"x_avg", "Quality", percent},
-                    {"dx", "Quality change", percent},
-                    {"P_sat", "Pressure", kPa},
-                    {"T_sat", "Saturation temperature", celsius},
-                    {"T_wall", "Wall temperature", celsius},
-                    {"delta_T", "ΔT", kelvins},
-                    {"q_flux", "Heat flux", parse_unit("kW/m2")},
-                    {"h", "h", parse_unit("W/m2K")},
-                    {"Nu", "Nu", {}},
-                    {"dp_dz", "Pressure gradient", parse_unit("kPa/m")}},
-        .flags = {{"outlet_not_two_phase", "The test section's outlet is not two-phase"},
-                  {"inlet_not_two_phase", "The test section's inlet is not two-phase"},
-                  {"inlet_not_subcooled", "The boiler's inlet is not subcooled"},
-                  {"delta_T_within_uncertainty", "ΔT is no larger than its uncertainty"},
-                  {"outside_fluid_table", "A state lies outside the fluid's table"},
-                  {"not_condensing", "No heat flows from the refrigerant to the water"}}};
+        .results = tube_results(),
+        .flags =
+            tube_flags({{"inlet_not_subcooled", "The boiler's inlet is not subcooled"},
+                        {"delta_T_within_uncertainty", "ΔT is no larger than its uncertainty"},
+                        {"outside_fluid_table", "A state lies outside the fluid's table"},
+                        {"not_condensing", "No heat flows from the refrigerant to the water"}}),
+        .process = HeatTransfer::tube_condensation};
 }
 
 class CondensingTube final : public Reducer {
@@ -102,7 +86,7 @@ public:
         const double m_r = a.m_ref > 0 ? a.m_ref : unknown;
         const double h_b_out = h_b_in + (a.Q_heater - q_loss_b) / m_r;
 
-        Results r{};
+        TubeResults r{};
         r.G = a.m_ref / (pi / 4 * a.D * a.D);
         r.x_in = quality(h_b_out, a.P_test_in);
         r.x_out = quality(h_b_out - q_ts / m_r, a.P_test_in - a.dP_test);
@@ -126,12 +110,9 @@ public:
     [[nodiscard]] Flags flags(std::span<const double> arguments, std::span<const double> results,
                               std::span<const double> uncertainties) const override {
         const auto a = to_fields<Arguments>(arguments);
-        const auto r = to_fields<Results>(results);
-        const auto U = to_fields<Results>(uncertainties);
-        const auto single_phase = [](double x) { return x <= 0 || x >= 1; };
-        const auto outside = [&](double pressure) {
-            return !std::isnan(pressure) && !fluid_->pressure_range().contains(pressure);
-        };
+        const auto r = to_fields<TubeResults>(results);
+        const auto U = to_fields<TubeResults>(uncertainties);
+        const auto outside = [&](double pressure) { return outside_table(*fluid_, pressure); };
         const double P_bubble = fluid_->bubble_pressure(a.T_boiler_in);
         const bool inlet_outside = !std::isnan(a.T_boiler_in) && std::isnan(P_bubble);
         return to_flags({single_phase(r.x_out), single_phase(r.x_in), a.P_boiler_in <= P_bubble,

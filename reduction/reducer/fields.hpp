@@ -12,15 +12,18 @@
 namespace dewline {
 
 template <class Fields>
+inline constexpr std::size_t field_count = sizeof(Fields) / sizeof(double);
+
+template <class Fields>
 Fields to_fields(std::span<const double> values) {
-    std::array<double, sizeof(Fields) / sizeof(double)> flat{};
+    std::array<double, field_count<Fields>> flat{};
     std::copy_n(values.begin(), flat.size(), flat.begin());
     return std::bit_cast<Fields>(flat);
 }
 
 template <class Fields>
 void from_fields(const Fields& fields, std::span<double> values) {
-    const auto flat = std::bit_cast<std::array<double, sizeof(Fields) / sizeof(double)>>(fields);
+    const auto flat = std::bit_cast<std::array<double, field_count<Fields>>>(fields);
     std::ranges::copy(flat, values.begin());
 }
 

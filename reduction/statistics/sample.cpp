@@ -33,6 +33,11 @@ double standard_deviation(std::span<const double> samples) {
                      static_cast<double>(samples.size() - 1));
 }
 
+double autocorrelation(std::span<const double> samples, std::size_t lag) {
+    const double centre = mean(samples);
+    return lagged_products(samples, centre, lag) / lagged_products(samples, centre, 0);
+}
+
 double effective_count(std::span<const double> samples) {
     const auto n = static_cast<double>(samples.size());
     const double centre = mean(samples);

@@ -48,7 +48,7 @@ struct Tally {
             };
             ++points;
             h_held += held("h", 0);
-            x_held += held("x_avg", 0.005);
+            if (taken.truth.contains("x_avg")) x_held += held("x_avg", 0.005);
         }
         if (test.points.size() < 2) return;
         const Seconds between =
@@ -91,6 +91,23 @@ void kenney_matrix_over_10_seeds(benchmark::State& state) {
     tally.report(state);
 }
 BENCHMARK(kenney_matrix_over_10_seeds)->Iterations(10)->Unit(benchmark::kSecond);
+
+void other_rig_over_20_seeds(benchmark::State& state, const std::string& name) {
+    const Rig rig = shipped_rig(name);
+    const std::string matrix = read_text(source_path("rigs/" + name + "-matrix.csv"), 1U << 20U);
+    Tally tally;
+    for (std::uint64_t seed = 1; state.KeepRunning(); ++seed) tally.run(rig, matrix, seed);
+    tally.report(state);
+}
+BENCHMARK_CAPTURE(other_rig_over_20_seeds, padova, "padova")
+    ->Iterations(20)
+    ->Unit(benchmark::kSecond);
+BENCHMARK_CAPTURE(other_rig_over_20_seeds, plate, "nist-plate")
+    ->Iterations(20)
+    ->Unit(benchmark::kSecond);
+BENCHMARK_CAPTURE(other_rig_over_20_seeds, boiling, "boiling")
+    ->Iterations(20)
+    ->Unit(benchmark::kSecond);
 
 void random_matrices_over_20_seeds(benchmark::State& state) {
     const Rig rig = acrc_rig();

@@ -1,6 +1,7 @@
 #include "tests/support/files.hpp"
 
 #include <cstdlib>
+#include <fstream>
 #include <stdexcept>
 
 #include "control/rig/load.hpp"
@@ -49,6 +50,14 @@ Rig acrc_rig(const Edits& edits) {
 Rig acrc_rig_with(const std::string& lines) {
     return load_rig(std::vector<SourceFile>{
         {"lab.toml", "format = 1\ninclude = \"acrc.toml\"\n" + lines}, {"acrc.toml", acrc_text()}});
+}
+
+Rig shipped_rig(const std::string& name, const std::string& lines) {
+    const Scratch scratch;
+    std::ofstream(scratch / "lab.toml")
+        << "format = 1\ninclude = " << source_path("rigs/" + name + ".toml") << "\n"
+        << lines;
+    return load_rig(scratch / "lab.toml");
 }
 
 std::string error_of(const std::function<void()>& action) {

@@ -37,6 +37,9 @@ Rig acrc_rig(const Edits& edits = {});
 /// The shipped ACRC rig, included by a file "lab.toml" that has these further lines.
 Rig acrc_rig_with(const std::string& lines);
 
+/// A shipped rig, included by a file that has these further lines.
+Rig shipped_rig(const std::string& name, const std::string& lines = "");
+
 /// The message of the InputError that `action` throws, or "no error".
 std::string error_of(const std::function<void()>& action);
 

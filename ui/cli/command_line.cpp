@@ -125,6 +125,12 @@ private:
         take_listen(view);
     }
 
+    void take_against(CLI::App& command) {
+        CLI::Option* against = command.add_option("--against", options_.against,
+                                                  "A database or table to compare the fit with");
+        command.add_option("--range", options_.range, "FROM:TO, in the other's x")->needs(against);
+    }
+
     void add_calculations() {
         CLI::App& reduce = add_query("reduce", "Reduce a table of readings", cli::reduce);
         take_rig(reduce);
@@ -133,6 +139,20 @@ private:
                         "CSV, with a column for each of the reducer's inputs")
             ->required();
         take_units(reduce);
+
+        CLI::App& balance = add_query(
+            "balance", "Close the energy balances of single-phase points, and fit the heat losses",
+            cli::balance);
+        take_rig(balance);
+        balance.add_option("DB|TABLE", options_.table, "The points")->required();
+
+        CLI::App& fit = add_query("fit", "Fit a polynomial, with its confidence band", cli::fit);
+        fit.add_option("DB|TABLE", options_.table, "The points")->required();
+        fit.add_option("--x", options_.x, "A result, reading or column")->required();
+        fit.add_option("--y", options_.y)->required();
+        fit.add_option("--degree", options_.degree)->required()->check(CLI::Range(0, 15));
+        take_against(fit);
+        take_units(fit);
 
         CLI::App& thermocouple =
             add_query("thermocouple", "Convert a voltage by ITS-90", cli::thermocouple);
@@ -218,8 +238,7 @@ private:
             .add_option("DB|TABLE", options_.table,
                         "A table has G, x_avg, P_sat or T_sat, and h, Nu or dp_dz")
             ->required();
-        compare
-            .add_option("--model", options_.models, "May be repeated (default: all but boiling)")
+        compare.add_option("--model", options_.models, "May be repeated (default: all that suit)")
             ->allow_extra_args(false);
         compare.add_option("--fluid", options_.fluid, "For a table");
         compare.add_option("--diameter", options_.diameter, "For a table");
@@ -238,9 +257,14 @@ private:
             add("report", "Write the figures and tables of a database as a PDF", cli::report);
         take_database(report);
         report.add_option("-o,--output", options_.output, "A .pdf file")->required();
-        report.add_option("--model", options_.models, "For the figures (default dobson)")
+        report
+            .add_option("--model", options_.models,
+                        "For the figures (default: the first that suits)")
             ->expected(1);
         take_blend(report);
+        report.add_option("--degree", options_.degree, "Of a fit to the rig's plot")
+            ->check(CLI::Range(1, 15));
+        take_against(report);
         take_units(report);
     }
 

@@ -48,6 +48,12 @@ struct Options {
     std::string heat_flux;
     bool blend_correction = false;
     bool refprop = false;
+
+    std::string x;
+    std::string y;
+    std::size_t degree = 0;
+    std::string against;
+    std::string range;
 };
 
 int run(const Options& options);
@@ -55,6 +61,8 @@ int view(const Options& options);
 int make_safe(const Options& options);
 int check(const Options& options);
 int reduce(const Options& options);
+int balance(const Options& options);
+int fit(const Options& options);
 int thermocouple(const Options& options);
 int export_database(const Options& options);
 int history(const Options& options);

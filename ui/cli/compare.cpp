@@ -1,23 +1,16 @@
 #include <algorithm>
-#include <fstream>
 
 #include <fmt/core.h>
 
 #include "daq/table/fluid_library.hpp"
 #include "db/query/measurements.hpp"
+#include "db/schema.hpp"
 #include "ui/cli/print.hpp"
 #include "ui/server/correlations.hpp"
 #include "ui/service/notice.hpp"
 
 namespace dewline::cli {
 namespace {
-
-bool is_database(const std::string& path) {
-    std::string start(15, '\0');
-    if (std::filesystem::is_regular_file(path))
-        std::ifstream(path, std::ios::binary).read(start.data(), std::ssize(start));
-    return start == "SQLite format 3";
-}
 
 double positive_option(const std::string& option, const std::string& text, const Unit& like) {
     const double value = text.empty() ? unknown : option_value(option, text, like);
@@ -75,12 +68,15 @@ std::vector<Measurement> from_table(const Options& options) {
     return points;
 }
 
-std::vector<Measurement> from_database(const Options& options) {
+std::vector<Measurement> from_database(const Options& options, HeatTransfer& process) {
     if (!(options.fluid + options.diameter + options.delta_t).empty())
         throw InputError(
             "--fluid, --diameter and --delta-t are for a table: a database has its own");
     const Database database(options.table);
     const Rig rig = stored_rig(database);
+    process = rig.reducer->layout().process;
+    if (process == HeatTransfer::other)
+        throw InputError({options.table}, "the correlations are for tubes: try \"dewline fit\"");
     if (rig.simulated()) notice("Note: these points are simulated");
     return measurements_of(rig, exported_points(database, {}));
 }
@@ -110,16 +106,17 @@ bool lacks_input(const Model& model, const std::vector<Measurement>& points) {
 }  // namespace
 
 int compare(const Options& options) {
+    HeatTransfer process = HeatTransfer::tube_condensation;
     std::vector<Measurement> points =
-        is_database(options.table) ? from_database(options) : from_table(options);
+        is_database(options.table) ? from_database(options, process) : from_table(options);
     keep_mass_fluxes(points, options.mass_flux);
     if (points.empty()) throw InputError({options.table}, "there are no points to compare");
 
     std::vector<const Model*> chosen;
-    chosen.reserve(models().size());
+    if (options.models.empty()) chosen = models_for(process);
     for (const std::string& name : options.models) chosen.push_back(&find_model(name));
     for (const Model& model : models()) {
-        if (options.models.empty() && model.kind != Model::Kind::boiling) chosen.push_back(&model);
+        if (options.models.empty() && model.kind == Model::Kind::friction) chosen.push_back(&model);
     }
     Json list = Json::array();
     Sheet sheet{.headings = {"model", "of", "n", "in range", "bias [%]", "mean deviation [%]",

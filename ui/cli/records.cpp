@@ -55,9 +55,10 @@ int report(const Options& options) {
                                  " is missing: it is built with the console, as by tools/test");
     }
     Process drawing({.command = {program, options.database, options.output,
-                                 options.models.empty() ? "dobson" : options.models.front(),
+                                 options.models.empty() ? "" : options.models.front(),
                                  options.blend_correction ? "corrected" : "pure",
-                                 options.units.empty() ? "lab" : options.units}});
+                                 options.units.empty() ? "lab" : options.units,
+                                 std::to_string(options.degree), options.against, options.range}});
     const int status = drawing.wait(std::chrono::hours{1}).value_or(1);
     return status <= 2 ? status : 1;
 }

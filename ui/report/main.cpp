@@ -1,4 +1,5 @@
-// dewline-report DB OUTPUT MODEL pure|corrected UNITS, as `dewline report` calls it.
+// dewline-report DB OUTPUT MODEL pure|corrected UNITS DEGREE AGAINST RANGE, as `dewline report`
+// calls it.
 #include <QApplication>
 #include <QLocale>
 
@@ -9,7 +10,7 @@
 int main(int argc, char** argv) {
     using namespace dewline;
     const std::vector<std::string> arguments(argv + 1, argv + argc);
-    if (arguments.size() != 5) {
+    if (arguments.size() != 8) {
         notice("Use \"dewline report\", which runs this program");
         return 2;
     }
@@ -23,10 +24,13 @@ int main(int argc, char** argv) {
     QLocale::setDefault(QLocale::c());
     try {
         const report::ReportOptions options{
-            &find_model(arguments[2]),
+            arguments[2].empty() ? nullptr : &find_model(arguments[2]),
             arguments[3] == "corrected" ? Blend::corrected : Blend::as_pure,
-            unit_system_names.parse(arguments[4], "--units")};
-        if (options.model->kind == Model::Kind::friction)
+            unit_system_names.parse(arguments[4], "--units"),
+            std::stoul(arguments[5]),
+            arguments[6],
+            arguments[7]};
+        if (options.model != nullptr && options.model->kind == Model::Kind::friction)
             throw InputError("--model must be one of heat transfer");
         write_file(arguments[1], report::make_report(Database(arguments[0]), options));
         notice("Wrote " + arguments[1]);

@@ -4,9 +4,10 @@
 
 #include "db/export/export.hpp"
 #include "db/query/measurements.hpp"
+#include "db/query/scatter.hpp"
 #include "reduction/statistics/sample.hpp"
-#include "ui/console/widgets/figure.hpp"
-#include "ui/report/document.hpp"
+#include "ui/console/link/rig_info.hpp"
+#include "ui/report/figure.hpp"
 
 namespace dewline::report {
 namespace {
@@ -34,12 +35,21 @@ public:
                          (rig_.simulated() ? ". Simulated data, not measurements" : ""))) {
         if (points_.empty())
             throw InputError({database.path().string()}, "there are no points to report");
+        if (suitable_.empty() && options_.model != nullptr)
+            throw InputError("--model: the correlations are for tubes, and this rig has none");
+        if (!suitable_.empty() && options_.model == nullptr) options_.model = suitable_.front();
     }
 
     void write() {
         write_summary();
-        write_comparison();
-        write_figures();
+        if (options_.model != nullptr) {
+            write_comparison();
+            draw(make_figures(measured_, *options_.model, options_.blend));
+        }
+        const std::size_t degree = options_.degree > 0 ? options_.degree : rig_.display.fit;
+        if (degree == 0 && !options_.against.empty())
+            throw InputError("--against needs --degree for this rig");
+        if (degree > 0) write_fit(degree);
         write_uncertainty();
         write_points();
         write_provenance();
@@ -93,7 +103,7 @@ private:
     }
 
     void write_comparison() {
-        document_.heading("1  Comparison with correlations");
+        start_section("Comparison with correlations", 120);
         document_.paragraph(
             "A deviation is (predicted − measured) / measured. The factor is the one that, by "
             "least squares, best turns the "
@@ -108,7 +118,9 @@ private:
                         {0, 1}};
         for (const Model& model : models()) {
             const Comparison result = compare(model, measured_, options_.blend);
-            if (result.n == 0 || model.kind == Model::Kind::boiling) continue;
+            const bool suits =
+                model.kind == Model::Kind::friction || std::ranges::count(suitable_, &model) > 0;
+            if (result.n == 0 || !suits) continue;
             table.rows << QStringList{text(model.name),
                                       model.kind == Model::Kind::friction ? "dp/dz" : "h",
                                       QString::number(result.n),
@@ -124,36 +136,43 @@ private:
                             ". Error bars are 95 % limits.");
     }
 
-    void write_figures() {
-        console::Theme colours = console::theme_of(console::Shade::light);
-        colours.ink = colours.muted = colours.line = Qt::black;
-        for (const Figure& figure : make_figures(measured_, *options_.model, options_.blend)) {
-            QCustomPlot plot;
-            plot.setFont(Document::font(9));
-            plot.setLocale(QLocale::c());
-            plot.setAutoAddPlottableToLegend(false);
-            plot.plotLayout()->clear();
-            QCPAxisRect* axes = console::add_axes(plot, colours);
-            axes->setupFullAxesBox(true);
-            for (QCPAxis* axis : axes->axes()) {
-                axis->setLabelFont(plot.font());
-                axis->setTickLabelFont(plot.font());
-                axis->grid()->setZeroLinePen(Qt::NoPen);
-            }
-            const Qt::Alignment corner = figure.x.unit == "%" ? Qt::AlignLeft | Qt::AlignTop
-                                                              : Qt::AlignRight | Qt::AlignBottom;
-            console::draw_figure(figure, axes, console::add_legend(axes, colours, corner), colours,
-                                 options_.units);
-            axes->insetLayout()->setMargins({10, 8, 10, 8});
-            for (QCPAxis* axis : axes->axes(QCPAxis::atTop | QCPAxis::atRight))
-                axis->setTicks(false);
-            document_.figure(plot,
-                             text(figure.caption) + (rig_.simulated() ? " Simulated data." : ""));
+    void draw(const std::vector<Figure>& figures) {
+        for (const Figure& figure : figures)
+            add_figure(document_, figure, options_.units,
+                       rig_.simulated() ? " Simulated data." : "");
+    }
+
+    void write_fit(std::size_t degree) {
+        const std::string& y = rig_.signals[rig_.display.plot[0]].name;
+        const std::string& x = rig_.signals[rig_.display.plot[1]].name;
+        const Scatter data = scatter_of(*database_, x, y);
+        std::optional<Scatter> other;
+        if (!options_.against.empty()) other = read_scatter(options_.against, x, y);
+        // The rig file's degree is only a wish: it must not keep a short run from its report.
+        if (options_.degree == 0) degree = std::min(degree, data.points.x.size() - 1);
+        const FitStudy study =
+            study_fit(data, degree, other, parse_range(options_.range, data.x_axis.measure()));
+
+        start_section("Regression", 600);
+        document_.paragraph(text(join(study.findings(options_.units), " ")));
+        TableText table{{"Power", "Coefficient", "Standard deviation"}};
+        const std::vector<double> deviations = study.own.curve.coefficient_deviations();
+        for (const double coefficient : study.own.curve.coefficients()) {
+            const double deviation = deviations[static_cast<std::size_t>(table.rows.size())];
+            table.rows << QStringList{
+                QString::number(table.rows.size()), QString::number(coefficient, 'e', 6),
+                std::isnan(deviation) ? "–" : QString::number(deviation, 'e', 1)};
         }
+        document_.table(text(y + " as a polynomial in " + x + ", in SI."), table);
+        draw(study.figures());
+    }
+
+    void start_section(const QString& title, int room_needed) {
+        document_.heading(QString("%1  %2").arg(++sections_).arg(title), room_needed);
     }
 
     void write_uncertainty() {
-        document_.heading("2  Uncertainty", 330);
+        start_section("Uncertainty", 330);
         document_.paragraph(
             "Uncertainties are 95 % limits. Each sensor's systematic error and the random error of "
             "its mean are carried to "
@@ -244,44 +263,69 @@ private:
                                      : shown.unit.from_si(value.value),
                          decimals);
         }
+        if (options_.model == nullptr) return row;
+        row << fixed(predict(*options_.model, point.flow, point.fluid, options_.blend).value /
+                         info("h").unit.scale,
+                     0);
+        if (!has_regimes()) return row;
         const auto seen = stored.observations.find("regime");
-        return row
-               << fixed(
-                      point.to_nusselt(
-                          predict(*options_.model, point.flow, point.fluid, options_.blend).value),
-                      0)
-               << (seen != stored.observations.end()
-                       ? text(seen->second)
-                       : "(" + text(flow_regime(point.flow, point.fluid)) + ")");
+        return row << (seen != stored.observations.end()
+                           ? text(seen->second)
+                           : "(" + text(flow_regime(point.flow, point.fluid)) + ")");
+    }
+
+    [[nodiscard]] bool has_regimes() const {
+        return rig_.reducer->layout().process == HeatTransfer::tube_condensation;
+    }
+
+    /// A table for each series of the rig's plot.
+    void write_point_tables() {
+        const std::vector<SignalId>& plot = rig_.display.plot;
+        std::vector<std::string> columns;
+        TableText empty{{"Point"}};
+        for (const SignalId id : rig_.display.table) {
+            const SignalInfo shown = info(rig_.signals[id].name);
+            const QString unit = shown.symbol().isEmpty() ? "\n" : "\n[" + shown.symbol() + "]";
+            columns.push_back(rig_.signals[id].name);
+            empty.headings << shown.name + unit;
+            if (id != plot[0]) continue;
+            columns.push_back("U_" + rig_.signals[id].name);
+            empty.headings << "U" + unit;
+        }
+        if (options_.model != nullptr) empty.headings << "h pred.\n[" + info("h").symbol() + "]";
+        if (has_regimes()) {
+            empty.text_columns << static_cast<int>(empty.headings.size());
+            empty.headings << "Flow regime";
+        }
+
+        const std::vector<double> x = values_of(rig_.signals[plot[1]].name);
+        const SignalInfo parameter = info(rig_.signals[plot.back()].name);
+        std::vector<double> series = values_of(rig_.signals[plot.back()].name);
+        // A point that lacks the series' value must not go missing.
+        std::ranges::replace_if(
+            series, [&](double value) { return plot.size() < 3 || std::isnan(value); }, 0);
+        for (std::vector<std::size_t> level : group_levels(series)) {
+            const double typical = parameter.value(series[level[level.size() / 2]], 3).toDouble();
+            std::ranges::stable_sort(level, std::greater{},
+                                     [&](std::size_t i) { return std::fmax(x[i], -1e300); });
+            TableText table = empty;
+            for (const std::size_t index : level) table.rows << point_row(index, columns);
+            document_.table(plot.size() < 3 ? "Heat transfer data."
+                                            : QString("Heat transfer data for %1 = %2 %3.")
+                                                  .arg(parameter.name, QString::number(typical),
+                                                       parameter.symbol()),
+                            table);
+        }
     }
 
     void write_points() {
-        const std::vector<std::string> columns{"G",       "x_avg", "dx",  "P_sat",
-                                               "delta_T", "h",     "U_h", "Nu"};
-        const QStringList symbols{"G", "x", "Δx", "P", "ΔT", "h", "U(h)", "Nu"};
-        QStringList headings{"Point"};
-        for (qsizetype i = 0; i < symbols.size(); ++i) {
-            const std::string& name = columns[static_cast<std::size_t>(i)];
-            const QString unit = info(name.starts_with("U_") ? name.substr(2) : name).symbol();
-            headings << symbols[i] + "\n" + (unit.isEmpty() ? "meas." : "[" + unit + "]");
-        }
-        document_.heading("3  Points", 300);
+        start_section("Points", 300);
         document_.paragraph(
-            "A flow regime in parentheses is the one that Soliman's Froude number gives. The "
-            "others were observed. "
+            QString(has_regimes() ? "A flow regime in parentheses is the one that Soliman's Froude "
+                                    "number gives. The others were observed. "
+                                  : "") +
             "A point with an asterisk has a flag or a note, which follows the tables.");
-        for (std::vector<std::size_t> level : group_levels(values_of("G"))) {
-            const QString flux = QString::number(
-                info("G").value(measured_[level[level.size() / 2]].flow.mass_flux, 3).toDouble());
-            std::ranges::sort(level, std::greater{},
-                              [&](std::size_t i) { return measured_[i].flow.quality; });
-            TableText table{headings + QStringList{"Nu\npred.", "Flow regime"},
-                            {},
-                            {static_cast<int>(headings.size()) + 1}};
-            for (const std::size_t index : level) table.rows << point_row(index, columns);
-            document_.table("Heat transfer data for G = " + flux + " " + info("G").symbol() + ".",
-                            table);
-        }
+        write_point_tables();
         QList<QPair<QString, QString>> remarks;
         for (const StoredPoint& stored : database_->points()) {
             QStringList parts;
@@ -296,7 +340,7 @@ private:
     }
 
     void write_provenance() {
-        document_.heading("4  Provenance", 300);
+        start_section("Provenance", 300);
         QList<QPair<QString, QString>> facts{
             {"Database", text(database_->path().filename().string())},
             {"Report", text(format_utc(utc_now())) + ", by Dewline " DEWLINE_VERSION},
@@ -339,6 +383,8 @@ private:
     std::vector<StoredPoint> points_;
     std::vector<Measurement> measured_;
     Document document_;
+    std::vector<const Model*> suitable_ = models_for(rig_.reducer->layout().process);
+    int sections_ = 0;
 };
 
 }  // namespace

@@ -10,6 +10,7 @@
 #include "db/store/rows.hpp"
 #include "ui/server/arguments.hpp"
 #include "ui/server/correlations.hpp"
+#include "ui/server/fits.hpp"
 #include "ui/server/queries.hpp"
 
 namespace dewline {
@@ -114,6 +115,11 @@ void Api::post(const HttpRequest& request, const Respond& respond) {
                               *backend_.rig,
                               Database(backend_.database)
                                   .resume(*backend_.rig, matrix_in(request, *backend_.rig))))});
+        });
+    } else if (request.path == "/api/fit") {
+        in_background(respond, [this, request, respond] {
+            Arguments arguments(request.body);
+            respond({200, to_text(answer_fit(arguments, Database(backend_.database)))});
         });
     } else if (name == "load") {
         in_background(respond,

@@ -8,9 +8,11 @@
 namespace dewline {
 namespace {
 
-const Model& model_in(const HttpRequest& request) {
+const Model& model_in(const HttpRequest& request, const Rig& rig) {
+    const std::vector<const Model*> suitable = models_for(rig.reducer->layout().process);
+    if (suitable.empty()) throw InputError("the correlations are for tubes, and this rig has none");
     const Model& model =
-        request.query.contains("model") ? find_model(request.query.at("model")) : models().front();
+        request.query.contains("model") ? find_model(request.query.at("model")) : *suitable.front();
     if (model.kind == Model::Kind::friction)
         throw InputError("\"model\" must be one of heat transfer");
     return model;
@@ -22,42 +24,12 @@ Blend blend_in(const HttpRequest& request) {
                                            : Blend::as_pure;
 }
 
-Json axis_json(const Figure::Axis& axis) {
-    return {{"label", axis.label}, {"unit", axis.unit}, {"logarithmic", axis.logarithmic}};
-}
-
-Json figure_json(const Figure& figure) {
-    static constexpr Names<Figure::Series::Style, 3> styles{{"points", "curve", "guide"}};
-    Json list = Json::array();
-    for (const Figure::Series& series : figure.series) {
-        list.push_back({{"style", styles[series.style]},
-                        {"level", series.level},
-                        {"mass_flux", series.mass_flux},
-                        {"label", series.label},
-                        {"x", series.x},
-                        {"y", series.y},
-                        {"U_x", series.U_x},
-                        {"U_y", series.U_y}});
-    }
-    return {{"name", figure.name},
-            {"caption", figure.caption},
-            {"x", axis_json(figure.x)},
-            {"y", axis_json(figure.y)},
-            {"series", list}};
-}
-
 }  // namespace
 
 Json models_json(const Rig& rig) {
     Json list = Json::array();
-    if (std::isnan(
-            measurement_of(rig, [](std::string_view /*name*/) { return unknown; }).flow.diameter))
-        return list;
-    for (const Model& model : models()) {
-        if (model.kind == Model::Kind::condensation)
-            list.push_back(
-                {{"name", model.name}, {"source", model.source}, {"range", model.range}});
-    }
+    for (const Model* model : models_for(rig.reducer->layout().process))
+        list.push_back({{"name", model->name}, {"source", model->source}, {"range", model->range}});
     return list;
 }
 
@@ -80,25 +52,23 @@ Json live_prediction_json(const HttpRequest& request, const Rig& rig, const Snap
         return result != rig.results.end() ? snapshot.readings[*result].value : unknown;
     });
     const Prediction prediction =
-        predict(model_in(request), now.flow, now.fluid, blend_in(request));
-    return {{"model", model_in(request).name},
+        predict(model_in(request, rig), now.flow, now.fluid, blend_in(request));
+    return {{"model", model_in(request, rig).name},
             {"h", prediction.value},
             {"in_range", prediction.in_range},
             {"Fr_so", soliman_froude(now.flow, now.fluid)},
-            {"regime", flow_regime(now.flow, now.fluid)}};
+            {"regime", model_in(request, rig).kind == Model::Kind::boiling
+                           ? ""
+                           : flow_regime(now.flow, now.fluid)}};
 }
 
 Json figures_json(const HttpRequest& request, const Rig& rig, const Database& database) {
     const std::vector<Measurement> points = measurements_of(rig, exported_points(database, {}));
-    Json figures = Json::array();
-    for (const Figure& figure : make_figures(points, model_in(request), blend_in(request)))
-        figures.push_back(figure_json(figure));
+    const Json figures =
+        figures_json(make_figures(points, model_in(request, rig), blend_in(request)));
     Json comparisons = Json::array();
-    for (const Model& model : models()) {
-        if (model.kind == Model::Kind::condensation)
-            comparisons.push_back(
-                comparison_json(model, compare(model, points, blend_in(request))));
-    }
+    for (const Model* model : models_for(rig.reducer->layout().process))
+        comparisons.push_back(comparison_json(*model, compare(*model, points, blend_in(request))));
     return {{"figures", figures}, {"comparisons", comparisons}};
 }
 

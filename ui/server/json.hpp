@@ -7,6 +7,7 @@
 
 #include "control/scan/snapshot.hpp"
 #include "db/query/history.hpp"
+#include "reduction/correlation/figures.hpp"
 
 // What the API and --json say. Values are plain SI, and one that is not known is null.
 namespace dewline {
@@ -25,6 +26,7 @@ Json plan_json(const Rig& rig, const Plan& plan);
 Json rows_json(const std::vector<StoredRow>& rows);
 Json point_json(const Point& point);
 Json points_json(const std::vector<StoredPoint>& points);
+Json figures_json(const std::vector<Figure>& figures);
 Json events_json(const std::vector<StoredEvent>& events);
 Json envelope_json(const std::vector<std::string>& names, const Envelope& envelope);
 

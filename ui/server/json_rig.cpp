@@ -159,7 +159,8 @@ Json rig_json(const Rig& rig) {
              {{"headline", signal_names(rig, rig.display.headline)},
               {"trends", signal_names(rig, rig.display.trends)},
               {"table", signal_names(rig, rig.display.table)},
-              {"plot", signal_names(rig, rig.display.plot)}}}};
+              {"plot", signal_names(rig, rig.display.plot)},
+              {"fit", rig.display.fit}}}};
 }
 
 Json state_json(const Rig& rig, const std::vector<AlarmSpec>& alarms, const Snapshot& snapshot) {

@@ -5,39 +5,6 @@
 namespace dewline::console {
 namespace {
 
-class FigurePlot : public Plot {
-public:
-    FigurePlot(Session& session, const QString& name)
-        : Plot(session, name + " figure"), name_(name) {
-        FigurePlot::build(theme());
-    }
-
-    void choose_from(const QList<QJsonObject>& figures) {
-        const auto found = std::ranges::find(
-            figures, name_, [](const QJsonObject& figure) { return figure["name"].toString(); });
-        figure_ = found != figures.end() ? figure_from(*found) : Figure{};
-        setToolTip(plain_tip(QString::fromStdString(figure_.caption)));
-        build(theme());
-    }
-
-protected:
-    void build(const Theme& colours) override {
-        reset(colours);
-        QCPAxisRect* axes = add_axes(colours);
-        const Qt::Alignment corner = name_ == "coefficient" || name_ == "friction"
-                                         ? Qt::AlignLeft | Qt::AlignTop
-                                         : Qt::AlignRight | Qt::AlignBottom;
-        if (!figure_.series.empty())
-            draw_figure(figure_, axes, add_legend(axes, colours, corner), colours,
-                        session().units());
-        replot(rpQueuedReplot);
-    }
-
-private:
-    QString name_;
-    Figure figure_;
-};
-
 class CorrelationsPage : public QWidget {
 public:
     CorrelationsPage(Session& session, Desk& desk)
@@ -45,7 +12,7 @@ public:
         table_->setRowCount(static_cast<int>(models_.size()));
         for (int row = 0; row < models_.size(); ++row) {
             set_cell(table_, row, 0, models_[row]["name"].toString());
-            if (models_[row]["name"] == desk.model) table_->setCurrentCell(row, 0);
+            if (row == 0 || models_[row]["name"] == desk.model) table_->setCurrentCell(row, 0);
         }
         table_->horizontalHeader()->setStretchLastSection(false);
         table_->horizontalHeader()->setSectionResizeMode(QHeaderView::ResizeToContents);
@@ -61,7 +28,10 @@ public:
 
         auto* grid = new QGridLayout;
         for (const QString name : {"coefficient", "parity", "friction", "froude"}) {
-            plots_ << new FigurePlot(session, name);
+            const bool rising = name == "coefficient" || name == "friction";
+            plots_ << new FigurePlot(
+                session, name,
+                rising ? Qt::AlignLeft | Qt::AlignTop : Qt::AlignRight | Qt::AlignBottom);
             grid->addWidget(plots_.back(), grid->count() / 2, grid->count() % 2);
         }
         auto* layout = new QHBoxLayout(this);
@@ -100,7 +70,9 @@ private:
     }
 
     void show_answer(const QJsonObject& answer) {
-        for (FigurePlot* plot : plots_) plot->choose_from(objects(answer["figures"]));
+        const QList<QJsonObject> figures = objects(answer["figures"]);
+        for (FigurePlot* plot : plots_)
+            plot->setVisible(plot->choose_from(figures) || figures.isEmpty());
         const QList<QJsonObject> comparisons = objects(answer["comparisons"]);
         for (int row = 0; row < std::min(comparisons.size(), models_.size()); ++row) {
             const QJsonObject& result = comparisons[row];

@@ -126,7 +126,8 @@ QWidget* make_prediction(Session& session, const Desk& desk) {
         value->setText(known ? session.rig().signal("h").live(answer["h"].toDouble(), 4) : "–");
         model->setText(answer["model"].toString() +
                        (known && !answer["in_range"].toBool() ? ", out of range" : ""));
-        regime->setText(known ? answer["regime"].toString() + " flow" : "");
+        regime->setText(known && answer["regime"] != "" ? answer["regime"].toString() + " flow"
+                                                        : "");
     };
     QObject::connect(&session, &Session::ticked, value, [=, &session, &desk] {
         if (!session.staleness().isEmpty()) show({}, {});

@@ -20,11 +20,15 @@ struct Draft {
 struct Desk {
     std::optional<Draft> draft;
     QStringList trends;
-    QString model = "dobson";
+    /// Empty for the first that suits the rig.
+    QString model;
     bool blend_correction = false;
+    /// What /api/fit is asked.
+    QJsonObject fit;
 
     [[nodiscard]] QString model_query() const {
-        return "model=" + model + (blend_correction ? "&blend=corrected" : "");
+        return (blend_correction ? "blend=corrected" : "blend=pure") +
+               (model.isEmpty() ? "" : "&model=" + model);
     }
 };
 
@@ -35,6 +39,7 @@ QWidget* make_loops_page(Session& session);
 QWidget* make_matrix_page(Session& session, Desk& desk);
 QWidget* make_results_page(Session& session);
 QWidget* make_correlations_page(Session& session, Desk& desk);
+QWidget* make_fit_page(Session& session, Desk& desk);
 QWidget* make_alarms_page(Session& session);
 
 /// Asks for a file, and saves the points in it in the units on show.

@@ -6,19 +6,6 @@
 namespace dewline::console {
 namespace {
 
-QComboBox* make_signal_choice(const RigInfo& rig, const QStringList& roles, const QString& chosen) {
-    auto* choice = new QComboBox;
-    choice->setSizeAdjustPolicy(QComboBox::AdjustToMinimumContentsLengthWithIcon);
-    choice->setMinimumContentsLength(11);
-    for (const QString& role : roles) {
-        for (const SignalInfo& signal : rig.all_signals()) {
-            if (signal.json["role"] == role) choice->addItem(signal.label, signal.name);
-        }
-    }
-    choice->setCurrentIndex(std::max(choice->findData(chosen), 0));
-    return choice;
-}
-
 class ResultsPage : public QWidget {
 public:
     explicit ResultsPage(Session& session) : session_(&session) {

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "ui/console/widgets/parts.hpp"
+
 namespace dewline::console {
 namespace {
 
@@ -16,12 +18,11 @@ std::vector<double> numbers(const QJsonValue& list) {
 
 Figure::Axis axis_from(const QJsonValue& json) {
     return {json["label"].toString().toStdString(), json["unit"].toString().toStdString(),
-            json["logarithmic"].toBool()};
+            json["logarithmic"].toBool(), json["difference"].toBool(), json["from_zero"].toBool()};
 }
 
 SignalInfo shown_as(const Figure::Axis& axis, UnitSystem units) {
-    return {.label = QString::fromStdString(axis.label),
-            .unit = unit_in(units, parse_unit(axis.unit))};
+    return {.label = QString::fromStdString(axis.label), .unit = unit_in(units, axis.measure())};
 }
 
 QCPGraph* add_series(const Figure::Series& series, QCPAxisRect* axes, const Unit& x, const Unit& y,
@@ -43,11 +44,31 @@ QCPGraph* add_series(const Figure::Series& series, QCPAxisRect* axes, const Unit
     line->data()->set(data, true);
     line->setLayer("grid");
     const bool guide = series.style == Style::guide;
-    line->setPen(
-        QPen(guide ? colours.muted
-                   : colours.series[static_cast<qsizetype>(series.level) % colours.series.size()],
-             1, guide && series.level > 0 ? Qt::DashLine : Qt::SolidLine));
+    line->setPen(QPen(
+        guide ? colours.muted
+              : colours.series[static_cast<qsizetype>(series.level) % colours.series.size()],
+        series.style == Style::curve && !series.label.empty() ? 2 : 1,
+        series.style == Style::band || (guide && series.level > 0) ? Qt::DashLine : Qt::SolidLine));
     return line;
+}
+
+void frame(QCPAxis* axis, const Figure::Axis& wanted, const SignalInfo& shown) {
+    axis->setLabel(shown.heading());
+    if (wanted.logarithmic) {
+        axis->setScaleType(QCPAxis::stLogarithmic);
+        axis->setTicker(QSharedPointer<QCPAxisTickerLog>::create());
+    }
+    axis->rescale();
+    const QCPRange values = axis->range();
+    if (wanted.logarithmic) {
+        axis->setRange(values.lower / 1.5, values.upper * 1.5);
+    } else if (!wanted.from_zero) {
+        axis->scaleRange(1.08);
+    } else if (wanted.unit == "%" && axis->orientation() == Qt::Horizontal) {
+        axis->setRange(0, 100);
+    } else {
+        axis->setRange(std::min(values.lower, 0.0), 1.04 * values.upper);
+    }
 }
 
 }  // namespace
@@ -58,8 +79,8 @@ Figure figure_from(const QJsonObject& json) {
     for (const QJsonObject& series : objects(json["series"])) {
         figure.series.push_back(
             {number(series["mass_flux"]), static_cast<std::size_t>(series["level"].toInt()),
-             static_cast<Style>(
-                 QStringList{"points", "curve", "guide"}.indexOf(series["style"].toString())),
+             static_cast<Style>(QStringList{"points", "curve", "guide", "band"}.indexOf(
+                 series["style"].toString())),
              series["label"].toString().toStdString(), numbers(series["x"]), numbers(series["y"]),
              numbers(series["U_x"]), numbers(series["U_y"])});
     }
@@ -74,29 +95,38 @@ void draw_figure(const Figure& figure, QCPAxisRect* axes, QCPLegend* key, const 
     const auto levels = std::ranges::count(figure.series, Style::points, &Figure::Series::style);
     for (const Figure::Series& series : figure.series) {
         QCPGraph* graph = add_series(series, axes, x.unit, y.unit, colours);
-        const bool named_by_flux = series.style == Style::points && levels <= 10;
+        const bool named_by_flux = !std::isnan(series.mass_flux) && levels <= 10;
         graph->setName(named_by_flux
                            ? "G = " + QString::number(flux.value(series.mass_flux, 3).toDouble()) +
                                  " " + flux.symbol()
                            : QString::fromStdString(series.label));
         if (key != nullptr && !graph->name().isEmpty()) graph->addToLegend(key);
     }
-    QCPAxis* across = axes->axis(QCPAxis::atBottom);
-    QCPAxis* up = axes->axis(QCPAxis::atLeft);
-    across->setLabel(x.heading());
-    up->setLabel(y.heading());
-    across->rescale();
-    across->setRange(0, figure.x.unit == "%" ? 100 : across->range().upper);
-    if (figure.y.logarithmic) {
-        up->setScaleType(QCPAxis::stLogarithmic);
-        up->setTicker(QSharedPointer<QCPAxisTickerLog>::create());
-    }
-    up->rescale();
-    const QCPRange values = up->range();
-    const double headroom = figure.x.unit == "%" ? 1.05 : 1;
-    up->setRange(figure.y.logarithmic
-                     ? QCPRange(values.lower / 1.5, values.upper * 1.5)
-                     : QCPRange(std::min(values.lower, 0.0), headroom * values.upper));
+    if (key != nullptr) key->setVisible(key->itemCount() > 0);
+    frame(axes->axis(QCPAxis::atBottom), figure.x, x);
+    frame(axes->axis(QCPAxis::atLeft), figure.y, y);
+}
+
+FigurePlot::FigurePlot(Session& session, const QString& name, Qt::Alignment corner)
+    : Plot(session, name + " figure"), name_(name), corner_(corner) {
+    FigurePlot::build(theme());
+}
+
+bool FigurePlot::choose_from(const QList<QJsonObject>& figures) {
+    const auto found = std::ranges::find(
+        figures, name_, [](const QJsonObject& figure) { return figure["name"].toString(); });
+    figure_ = found != figures.end() ? figure_from(*found) : Figure{};
+    setToolTip(plain_tip(QString::fromStdString(figure_.caption)));
+    build(theme());
+    return found != figures.end();
+}
+
+void FigurePlot::build(const Theme& colours) {
+    reset(colours);
+    QCPAxisRect* axes = add_axes(colours);
+    if (!figure_.series.empty())
+        draw_figure(figure_, axes, add_legend(axes, colours, corner_), colours, session().units());
+    replot(rpQueuedReplot);
 }
 
 }  // namespace dewline::console

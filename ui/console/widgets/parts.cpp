@@ -170,4 +170,17 @@ QString clock_time(double seconds) {
     return QString::asprintf("%lld:%02lld:%02lld", whole / 3600, whole / 60 % 60, whole % 60);
 }
 
+QComboBox* make_signal_choice(const RigInfo& rig, const QStringList& roles, const QString& chosen) {
+    auto* choice = new QComboBox;
+    choice->setSizeAdjustPolicy(QComboBox::AdjustToMinimumContentsLengthWithIcon);
+    choice->setMinimumContentsLength(11);
+    for (const QString& role : roles) {
+        for (const SignalInfo& signal : rig.all_signals()) {
+            if (signal.json["role"] == role) choice->addItem(signal.label, signal.name);
+        }
+    }
+    choice->setCurrentIndex(std::max(choice->findData(chosen), 0));
+    return choice;
+}
+
 }  // namespace dewline::console

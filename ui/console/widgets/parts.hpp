@@ -9,6 +9,8 @@
 #include <functional>
 #include <initializer_list>
 
+#include "ui/console/link/rig_info.hpp"
+
 // Small makers of widgets. A widget's `name` is its object name, by which tests find it.
 // No dialog is modal, since that would put the stop button out of reach.
 namespace dewline::console {
@@ -23,6 +25,9 @@ QPushButton* make_button(const QString& text, const QString& name,
 QLineEdit* make_entry(const QString& name, const std::function<void(const QString&)>& apply);
 /// Unless the operator is typing in it.
 void show_live(QLineEdit* entry, const QString& text);
+
+/// The rig's signals of these roles. Each item's data is the signal's name.
+QComboBox* make_signal_choice(const RigInfo& rig, const QStringList& roles, const QString& chosen);
 
 QTableWidget* make_table(const QStringList& headings, const QString& name);
 /// An invalid colour is the normal one.

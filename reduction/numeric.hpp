@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cmath>
 #include <functional>
 #include <limits>
@@ -17,6 +18,14 @@ constexpr double polynomial(std::span<const double> coefficients, double x) {
     double sum = 0;
     for (std::size_t i = coefficients.size(); i-- > 0;) sum = sum * x + coefficients[i];
     return sum;
+}
+
+/// T_0(u), T_1(u), …, which every Chebyshev series at one u shares.
+template <std::size_t Count>
+constexpr std::array<double, Count> chebyshev_terms(double u) {
+    std::array<double, Count> T{1, u};
+    for (std::size_t n = 2; n < Count; ++n) T[n] = 2 * u * T[n - 1] - T[n - 2];
+    return T;
 }
 
 /// The share of the way to its input that a first-order lag goes in `dt`.

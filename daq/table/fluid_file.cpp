@@ -1,39 +1,10 @@
-#include <algorithm>
-
-#include <fmt/core.h>
-#include <nlohmann/json.hpp>
-
 #include "daq/table/fluid_library.hpp"
-#include "reduction/text/error.hpp"
+#include "daq/table/json_fields.hpp"
 
 namespace dewline {
 namespace {
 
-using nlohmann::json;
-
-constexpr int deepest_nesting = 8;
-
-const json& field(const json& object, const std::string& key,
-                  bool (json::*is_right)() const noexcept) {
-    if (!object.is_object() || !object.contains(key) || !(object[key].*is_right)()) {
-        throw InputError(fmt::format("\"{}\" is missing, or is of the wrong kind", key));
-    }
-    return object[key];
-}
-
-double positive(const json& object, const std::string& key) {
-    const auto value = field(object, key, &json::is_number).get<double>();
-    if (value <= 0) throw InputError(fmt::format("\"{}\" must be more than zero", key));
-    return value;
-}
-
-template <std::size_t Count>
-std::array<double, Count> numbers(const json& list, const std::string& key) {
-    if (!list.is_array() || list.size() != Count || !std::ranges::all_of(list, &json::is_number)) {
-        throw InputError(fmt::format("\"{}\" needs lists of {} numbers", key, Count));
-    }
-    return list.get<std::array<double, Count>>();
-}
+using namespace json_fields;
 
 FluidTable::Surface read_surface(const json& piece, const std::string& key) {
     const json& rows = field(piece, key, &json::is_array);
@@ -61,10 +32,6 @@ FluidTable::Piece read_piece(const json& entry) {
 }
 
 FluidTable read_table(const json& file) {
-    if (const double format = positive(file, "format"); format != FluidTable::format) {
-        throw InputError(fmt::format("format {} needs a newer Dewline: this one reads {}", format,
-                                     FluidTable::format));
-    }
     FluidTable table{
         field(file, "name", &json::is_string), field(file, "source", &json::is_string),
         positive(file, "molar_mass"),          positive(file, "critical_pressure"),
@@ -72,6 +39,11 @@ FluidTable read_table(const json& file) {
     const json& errors = field(file, "largest_error", &json::is_object);
     for (const auto& [key, value] : errors.items())
         table.largest_error[key] = field(errors, key, &json::is_number);
+    if (file.contains("mass_fractions")) {
+        const json& fractions = field(file, "mass_fractions", &json::is_object);
+        for (const auto& [key, value] : fractions.items())
+            table.mass_fractions[key] = positive(fractions, key);
+    }
     for (const json& entry : field(file, "pieces", &json::is_array)) {
         try {
             const FluidTable::Piece piece = read_piece(entry);
@@ -90,22 +62,10 @@ FluidTable read_table(const json& file) {
 }  // namespace
 
 FluidTable parse_fluid_table(const std::string& text, const std::string& file) {
-    try {
-        return with_origin({file}, "fluid table", [&] {
-            return read_table(json::parse(text, [](int depth, json::parse_event_t /*event*/,
-                                                   json& /*value*/) {
-                if (depth > deepest_nesting)
-                    throw InputError(fmt::format("nested deeper than {} levels", deepest_nesting));
-                return true;
-            }));
-        });
-    } catch (const json::parse_error& error) {
-        const auto line =
-            std::ranges::count(std::string_view(text).substr(0, error.byte), '\n') + 1;
-        throw InputError({file, static_cast<std::size_t>(line)}, "fluid table: not valid JSON");
-    } catch (const json::out_of_range&) {
-        throw InputError({file}, "fluid table: a number is too large");
-    }
+    FluidTable table;
+    read_file(text, file, "fluid table", FluidTable::format,
+              [&](const json& whole) { table = read_table(whole); });
+    return table;
 }
 
 }  // namespace dewline

@@ -3,20 +3,20 @@
 #include <algorithm>
 #include <cstdlib>
 
+#include "daq/table/mixture_library.hpp"
 #include "daq/table/text_file.hpp"
 #include "reduction/fluid/r407c_1994.hpp"
+#include "reduction/mixture/mixture_fluid.hpp"
 #include "reduction/text/error.hpp"
 #include "reduction/text/text.hpp"
 
 namespace dewline {
-namespace {
 
 namespace fs = std::filesystem;
 
-/// The shipped ones first, so that a name always means the same table.
-std::vector<fs::path> table_files() {
+std::vector<fs::path> table_files(const fs::path& subfolder) {
     std::vector<fs::path> files;
-    for (const fs::path& folder : {shipped_folder() / "fluids", user_folder() / "fluids"}) {
+    for (const fs::path& folder : {shipped_folder() / subfolder, user_folder() / subfolder}) {
         const auto known = std::ssize(files);
         std::error_code absent;
         for (const fs::directory_entry& entry : fs::directory_iterator(folder, absent)) {
@@ -26,8 +26,6 @@ std::vector<fs::path> table_files() {
     }
     return files;
 }
-
-}  // namespace
 
 fs::path shipped_folder() {
     const fs::path programs = fs::read_symlink("/proc/self/exe").parent_path();
@@ -50,21 +48,34 @@ bool same_fluid_name(std::string_view a, std::string_view b) {
 
 std::vector<std::string> fluid_names() {
     std::vector<std::string> names{R407C1994().name()};
-    for (const fs::path& file : table_files()) names.push_back(file.stem());
+    for (const fs::path& file : table_files("fluids")) names.push_back(file.stem());
     return names;
 }
 
 std::optional<fs::path> fluid_file(std::string_view name) {
     if (name.ends_with(".json")) return name;
     if (same_fluid_name(name, R407C1994().name())) return std::nullopt;
-    for (const fs::path& file : table_files()) {
+    for (const fs::path& file : table_files("fluids")) {
         if (same_fluid_name(name, file.stem().string())) return file;
     }
+    if (name.find(':') != std::string_view::npos)
+        throw InputError(
+            "a rig's blend needs a table of its own: make it with \"dewline fluid add\" and "
+            "--name");
     throw InputError("unknown fluid " + in_quotes(name) + ": choose from " + one_of(fluid_names()) +
                      ", or make a table with \"dewline fluid add\"");
 }
 
 std::shared_ptr<const Fluid> find_fluid(std::string_view name, Glide glide) {
+    if (name.find(':') != std::string_view::npos && !name.ends_with(".json")) {
+        const Composition blend = parse_composition(name);
+        const auto same = [&](const std::string& other) {
+            return same_fluid_name(blend.begin()->first, other);
+        };
+        if (blend.size() == 1 && std::ranges::any_of(fluid_names(), same))
+            return find_fluid(blend.begin()->first, glide);
+        return std::make_shared<const MixtureFluid>(*require_charge(blend));
+    }
     const std::optional<fs::path> file = fluid_file(name);
     if (!file && glide != Glide::linear)
         throw InputError("R407C-1994 has the linear glide only: R407C has both");

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "control/rig/load.hpp"
+#include "daq/table/mixture_library.hpp"
 
 namespace dewline {
 
@@ -14,12 +15,15 @@ Rig stored_rig(const Database& database) {
 }
 
 Measurement measurement_of(const Rig& rig, const Lookup& value_of) {
-    return measurement_from(*rig.fluid, [&](std::string_view name) {
-        if (rig.reducer->layout().process == HeatTransfer::other) return unknown;
-        const auto constants = std::span(rig.signals).subspan(rig.recorded);
-        const auto constant = std::ranges::find(constants, name, &Signal::name);
-        return constant != constants.end() ? constant->value : value_of(name);
-    });
+    return measurement_from(
+        *rig.fluid,
+        [&](std::string_view name) {
+            if (rig.reducer->layout().process == HeatTransfer::other) return unknown;
+            const auto constants = std::span(rig.signals).subspan(rig.recorded);
+            const auto constant = std::ranges::find(constants, name, &Signal::name);
+            return constant != constants.end() ? constant->value : value_of(name);
+        },
+        charge_of(*rig.fluid));
 }
 
 std::vector<Measurement> measurements_of(const Rig& rig, std::span<const StoredPoint> points) {

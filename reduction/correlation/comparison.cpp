@@ -22,12 +22,13 @@ bool is_hydrocarbon(const Fluid& fluid) {
     return tabulated != nullptr && tabulated->table().hydrocarbon;
 }
 
-Measurement measurement_from(const Fluid& fluid, const Lookup& value_of) {
+Measurement measurement_from(const Fluid& fluid, const Lookup& value_of,
+                             std::shared_ptr<const Charge> charge) {
     const double x = value_of("x_avg");
     const double P_sat = value_of("P_sat");
     Measurement point{
         {value_of("diameter"), value_of("G"), x, value_of("delta_T"), value_of("q_flux"),
-         value_of("length"), is_hydrocarbon(fluid)},
+         value_of("length"), is_hydrocarbon(fluid), std::move(charge)},
         fluid.saturation(std::isnan(P_sat) ? saturation_pressure(fluid, value_of("T_sat"), x)
                                            : P_sat),
         value_of("h"),
@@ -49,6 +50,7 @@ Comparison compare(const Model& model, std::span<const Measurement> points, Blen
     for (const Measurement& point : points) {
         const Prediction prediction = predict(model, point.flow, point.fluid, blend);
         result.predicted.push_back(prediction.value);
+        if (result.failure.empty()) result.failure = prediction.failure;
         const double measured = point.measured(model);
         // A gradient that noise has made zero or negative has no relative deviation.
         if (!std::isfinite(prediction.value) || !(measured > 0)) continue;

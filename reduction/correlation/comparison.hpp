@@ -33,7 +33,8 @@ using Lookup = std::function<double(std::string_view name)>;
 
 /// From `G`, `x_avg`, `P_sat` or `T_sat`, `diameter`, and whichever of `length`, `delta_T`,
 /// `q_flux`, `h`, `Nu` and `dp_dz` there are.
-Measurement measurement_from(const Fluid& fluid, const Lookup& value_of);
+Measurement measurement_from(const Fluid& fluid, const Lookup& value_of,
+                             std::shared_ptr<const Charge> charge = nullptr);
 
 /// The pressure at which the fluid has this temperature at this quality, or `unknown`.
 double saturation_pressure(const Fluid& fluid, double temperature, double quality);
@@ -51,6 +52,8 @@ struct Comparison {
     double factor = unknown;
     /// One for each point.
     std::vector<double> predicted;
+    /// At the first point at which the model failed, or empty.
+    std::string failure;
 };
 
 Comparison compare(const Model& model, std::span<const Measurement> points,

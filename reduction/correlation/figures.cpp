@@ -143,7 +143,7 @@ private:
         for (std::size_t level = 0; level < levels_.size(); ++level) {
             Series curve{.level = level, .style = Style::curve};
             TubeFlow flow = typical(level).flow;
-            for (int percent = 5; percent <= 95; ++percent) {
+            for (int percent = 5; percent <= 95; percent += model.of_mixtures ? 5 : 1) {
                 flow.quality = percent / 100.0;
                 curve.x.push_back(flow.quality);
                 curve.y.push_back(predict(model, flow, typical(level).fluid, blend_).value);

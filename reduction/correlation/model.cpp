@@ -4,6 +4,8 @@
 
 #include "reduction/correlation/heat_transfer.hpp"
 #include "reduction/correlation/pressure_drop.hpp"
+#include "reduction/mixture/hong.hpp"
+#include "reduction/mixture/march.hpp"
 #include "reduction/text/names.hpp"
 
 namespace dewline {
@@ -67,6 +69,9 @@ constexpr auto all = std::to_array<Model>({
     {"haraguchi", condensation, haraguchi_nusselt,
      "Haraguchi et al. (1994), in Koyama and Lee (1997)", "D 6 to 9 mm, G 90 to 400",
      [](Flow f, State) { return within(f, {6, 9}, {90, 400}); }},
+    {"koyama", condensation, koyama_nusselt,
+     "Koyama and Lee (1997): Haraguchi's film, behind the resistance of a blend's vapour",
+     "as haraguchi", [](Flow f, State) { return within(f, {6, 9}, {90, 400}); }, true},
     {"shah", condensation, shah_nusselt, "Shah (1979)",
      "D 7 to 40 mm, G 11 to 211, reduced pressure up to 0.44",
      [](Flow f, State s) { return within(f, {7, 40}, {11, 211}) && s.reduced_pressure <= 0.44; }},
@@ -74,6 +79,10 @@ constexpr auto all = std::to_array<Model>({
      "Liu and Winterton (1991), with Cooper's pool boiling",
      "D 2.9 to 32 mm, G 12 to 8200, x up to 0.95",
      [](Flow f, State) { return within(f, {2.9, 32}, {12, 8200}) && f.quality <= 0.95; }},
+    {"hong", boiling, hong_nusselt,
+     "Hong et al. (2003), with Dittus-Boelter and Chilton-Colburn for a blend's vapour",
+     "annular flow with no nucleate boiling: x over 0.2",
+     [](Flow f, State) { return f.quality > 0.2; }, true},
     {"souza", friction, souza_gradient, "Souza (1992), in Kenney et al. (1994), Eq. 2.23",
      "D 7 to 11 mm, G 50 to 660", [](Flow f, State) { return within(f, {7, 11}, {50, 660}); }},
     {"friedel", friction, friedel_gradient, "Friedel (1979)",
@@ -85,6 +94,32 @@ constexpr auto all = std::to_array<Model>({
      "Müller-Steinhagen and Heck (1986)", "D from 4 mm, Re_lo over 100",
      [](Flow f, State s) { return f.diameter >= 4e-3 && reynolds(f, s.liquid) > 100; }},
 });
+
+Prediction predict_heat_transfer(const Model& model, TubeFlow flow, const Saturation& fluid,
+                                 Blend blend) {
+    const auto h = [&] {
+        const double as_pure =
+            model.evaluate(flow, fluid) * fluid.liquid.conductivity / flow.diameter;
+        return blend == Blend::corrected && !model.of_mixtures
+                   ? with_blend_resistance(as_pure, flow, fluid)
+                   : as_pure;
+    };
+    // A model that needs the one of ΔT and heat flux that is missing gets it from q = h ΔT.
+    if (std::isnan(h())) {
+        double& missing = model.kind == boiling ? flow.heat_flux : flow.delta_T;
+        const auto imbalance = [&](double logarithm) {
+            missing = std::exp(logarithm);
+            return std::log(h() * flow.delta_T / flow.heat_flux);
+        };
+        const std::optional<double> root =
+            std::isnan(missing) ? solve(imbalance, 0, {-20, 25}) : std::nullopt;
+        missing = std::exp(root.value_or(unknown));
+    }
+    const double value = h();
+    if (std::isnan(flow.heat_flux)) flow.heat_flux = value * flow.delta_T;
+    if (std::isnan(flow.delta_T)) flow.delta_T = flow.heat_flux / value;
+    return {value, model.in_range(flow, fluid), flow};
+}
 
 }  // namespace
 
@@ -111,26 +146,13 @@ Prediction predict(const Model& model, TubeFlow flow, const Saturation& fluid, B
     if (model.kind == friction)
         return {model.evaluate(flow, fluid), model.in_range(flow, fluid), flow};
 
-    const auto h = [&] {
-        const double as_pure =
-            model.evaluate(flow, fluid) * fluid.liquid.conductivity / flow.diameter;
-        return blend == Blend::corrected ? with_blend_resistance(as_pure, flow, fluid) : as_pure;
-    };
-    // A model that needs the one of ΔT and heat flux that is missing gets it from q = h ΔT.
-    if (std::isnan(h())) {
-        double& missing = model.kind == boiling ? flow.heat_flux : flow.delta_T;
-        const auto imbalance = [&](double logarithm) {
-            missing = std::exp(logarithm);
-            return std::log(h() * flow.delta_T / flow.heat_flux);
-        };
-        const std::optional<double> root =
-            std::isnan(missing) ? solve(imbalance, 0, {-20, 25}) : std::nullopt;
-        missing = std::exp(root.value_or(unknown));
+    if (model.of_mixtures && !flow.charge && fluid.glide() > 1e-3)
+        return {.flow = flow, .failure = "the blend has no mixture table: see dewline fluid add"};
+    try {
+        return predict_heat_transfer(model, flow, fluid, blend);
+    } catch (const SolverError& error) {
+        return {.flow = flow, .failure = error.what()};
     }
-    const double value = h();
-    if (std::isnan(flow.heat_flux)) flow.heat_flux = value * flow.delta_T;
-    if (std::isnan(flow.delta_T)) flow.delta_T = flow.heat_flux / value;
-    return {value, model.in_range(flow, fluid), flow};
 }
 
 }  // namespace dewline

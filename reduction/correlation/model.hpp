@@ -19,6 +19,8 @@ struct Model {
     std::string_view source;
     std::string_view range;
     bool (*in_range)(const TubeFlow&, const Saturation&) = nullptr;
+    /// It treats a blend by itself, from the flow's charge, and may throw SolverError.
+    bool of_mixtures = false;
 };
 
 std::span<const Model> models();
@@ -38,6 +40,8 @@ struct Prediction {
     bool in_range = false;
     /// As given, with ΔT and the heat flux each worked out from the other if it was missing.
     TubeFlow flow;
+    /// Why there is no value, if a solver failed or a blend has no mixture table.
+    std::string failure;
 };
 
 Prediction predict(const Model& model, TubeFlow flow, const Saturation& fluid,

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <string_view>
 
 #include "reduction/fluid/fluid.hpp"
@@ -7,6 +8,8 @@
 // The groups and void fractions that the correlations share. Equation numbers are those of
 // Kenney et al. (1994).
 namespace dewline {
+
+struct Charge;
 
 /// Two-phase flow in a round tube, in SI. A correlation that needs what is `unknown` gives
 /// `unknown`.
@@ -19,6 +22,8 @@ struct TubeFlow {
     double heat_flux = unknown;
     double length = unknown;
     bool hydrocarbon = false;
+    /// Of a blend that has a mixture table.
+    std::shared_ptr<const Charge> charge;
 };
 
 /// Of the liquid flowing alone: G (1 − x) D / μ_l.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <memory>
 #include <string>
 
@@ -46,6 +47,9 @@ public:
     [[nodiscard]] virtual std::string name() const = 0;
     /// Where the properties come from, for a reader of a report.
     [[nodiscard]] virtual std::string source() const = 0;
+    /// By component. It may be empty for a pure fluid.
+    [[nodiscard]] virtual std::map<std::string, double> mass_fractions() const { return {}; }
+
     [[nodiscard]] virtual Interval pressure_range() const = 0;
     [[nodiscard]] virtual Saturation saturation(double pressure) const = 0;
     [[nodiscard]] virtual double bubble_pressure(double temperature) const = 0;

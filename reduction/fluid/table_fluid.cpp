@@ -8,15 +8,8 @@ namespace {
 
 using Terms = std::array<double, FluidTable::terms>;
 
-/// T_0(u), T_1(u), …, which every series at one u shares.
-Terms chebyshev_terms(double u) {
-    Terms T{1, u};
-    for (std::size_t n = 2; n < T.size(); ++n) T[n] = 2 * u * T[n - 1] - T[n - 2];
-    return T;
-}
-
 double bubble_point(const FluidTable::Piece& piece, double u) {
-    const Terms T = chebyshev_terms(u);
+    const Terms T = chebyshev_terms<FluidTable::terms>(u);
     double sum = 0;
     for (std::size_t n = 0; n < T.size(); ++n) sum += T[n] * piece.lines[n][0];
     return sum;
@@ -55,7 +48,7 @@ TableFluid::Place TableFluid::locate(double pressure) const {
 Saturation TableFluid::saturation(double pressure) const {
     const Place place = locate(pressure);
     if (place.piece == nullptr) return {};
-    const Terms T = chebyshev_terms(place.u);
+    const Terms T = chebyshev_terms<FluidTable::terms>(place.u);
     std::array<double, FluidTable::line_names.size()> y{};
     for (std::size_t n = 0; n < T.size(); ++n) {
         for (std::size_t line = 0; line < y.size(); ++line)
@@ -81,8 +74,8 @@ double TableFluid::on(FluidTable::Surface FluidTable::Piece::* surface, double p
                       double v) const {
     const Place place = locate(pressure);
     if (place.piece == nullptr || !Interval{0, 1}.contains(v)) return unknown;
-    const Terms in_u = chebyshev_terms(place.u);
-    const Terms in_v = chebyshev_terms(2 * v - 1);
+    const Terms in_u = chebyshev_terms<FluidTable::terms>(place.u);
+    const Terms in_v = chebyshev_terms<FluidTable::terms>(2 * v - 1);
     double sum = 0;
     for (std::size_t m = 0; m < in_v.size(); ++m) {
         for (std::size_t n = 0; n < in_u.size(); ++n)

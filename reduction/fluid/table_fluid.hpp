@@ -40,6 +40,7 @@ struct FluidTable {
     std::map<std::string, double> largest_error;
     /// In order of pressure, with no gaps.
     std::vector<Piece> pieces;
+    std::map<std::string, double> mass_fractions;
 };
 
 /// How a blend's temperature goes with its quality.
@@ -53,6 +54,9 @@ public:
 
     [[nodiscard]] std::string name() const override { return table_.name; }
     [[nodiscard]] std::string source() const override { return table_.source; }
+    [[nodiscard]] std::map<std::string, double> mass_fractions() const override {
+        return table_.mass_fractions;
+    }
     [[nodiscard]] Interval pressure_range() const override;
     [[nodiscard]] Saturation saturation(double pressure) const override;
     [[nodiscard]] double bubble_pressure(double temperature) const override;

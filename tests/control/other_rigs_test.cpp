@@ -29,6 +29,7 @@ TEST(OtherRigs, EachFaultTripsItsInterlockAndTheHeatGoesOff) {
         {"nist-plate", {{"water-loss", "low_water"}, {"valve-stuck", "overpressure"}}},
         {"boiling",
          {{"pump-stop", "low_flow"},
+          {"open-thermocouple", "hot_tube"},  // An unreadable wall counts as a hot one.
           {"chiller-loss", "overpressure"},
           {"supply-stuck", "stuck_supply"}}}};
     for (auto [name, faults] : own) {
@@ -89,7 +90,9 @@ TEST(OtherRigs, ImpossibleGeometryIsRefused) {
     EXPECT_THAT(error("boiling", "[reducer]\nz_2 = '2 m'"), HasSubstr("beyond"));
     EXPECT_THAT(error("boiling", "[reducer]\nstations = 6"), HasSubstr("T_outer_6"));
     EXPECT_THAT(error("padova", "[reducer]\nstations = 2"), HasSubstr("has no"));
-    EXPECT_THAT(error("nist-plate", "[reducer]\nwell_y_1 = '-15 mm'\nwell_y_4 = '15 mm'"),
+    EXPECT_THAT(error("nist-plate",
+                      "[reducer]\nwell_y_1 = '0 mm'\nwell_y_2 = '0 mm'\n"
+                      "well_y_3 = '0 mm'\nwell_y_4 = '0 mm'"),
                 HasSubstr("apart"));
     EXPECT_THAT(error("padova", "without = ['loops.qualty']"), HasSubstr("\"quality\""));
 }

@@ -19,7 +19,8 @@ namespace {
 
 using ::testing::HasSubstr;
 
-/// One of NIST's Statistical Reference Datasets: 60 lines of heading, and then y and perhaps x.
+/// One of NIST's Statistical Reference Datasets: a heading, and after its last "Data:" y and
+/// perhaps x.
 struct Certified {
     std::map<std::string, std::vector<double>> values;
     std::vector<double> x;
@@ -27,7 +28,6 @@ struct Certified {
 
     explicit Certified(const std::string& name) {
         std::ifstream file(public_path("strd/" + name + ".dat"));
-        int number = 0;
         for (std::string line; std::getline(file, line);) {
             std::vector<double> numbers;
             std::string label;
@@ -37,14 +37,11 @@ struct Certified {
                 if (value) numbers.push_back(*value);
                 if (!value && numbers.empty()) label = word;
             }
-            if (numbers.empty()) {
-                ++number;
-            } else if (++number <= 60) {
-                values[label] = numbers;
-            } else {
-                y.push_back(numbers.front());
-                x.push_back(numbers.back());
-            }
+            if (line.starts_with("Data:")) x = y = {};
+            if (numbers.empty()) continue;
+            values[label] = numbers;
+            y.push_back(numbers.front());
+            x.push_back(numbers.back());
         }
     }
 };

@@ -20,6 +20,7 @@ class Equilibrium:
     temperature: float
     liquid_density: float  # molar, as CoolProp's are
     vapor_density: float
+    vapor_mole_fractions: tuple[float, ...] = (1.0,)
 
 
 class Substance:
@@ -52,28 +53,32 @@ class Substance:
         self._phase.update(CP.DmolarT_INPUTS, density, temperature)
         return self._phase
 
-    def enthalpy(self, pressure: float, temperature: float, density: float) -> float:
+    def enthalpy(
+        self, pressure: float, temperature: float, density: float, fractions: Vector | None = None
+    ) -> float:
         """Of the single phase whose density is near `density`."""
         for _ in range(100):
-            state = self.phase(density, temperature)
+            state = self.phase(density, temperature, fractions)
             step = (pressure - state.p()) / state.first_partial_deriv(CP.iP, CP.iDmolar, CP.iT)
             if abs(step) < 1e-11 * density:
                 return float(state.hmass())
             density += max(-0.3 * density, min(step, 0.3 * density))
         raise ValueError(f"no single phase at {pressure:.0f} Pa and {temperature:.2f} K")
 
-    def equilibrium(self, pressure: float, mass_quality: float) -> Equilibrium:
+    def equilibrium(
+        self, pressure: float, mass_quality: float, stride: float = LOG_PRESSURE_STEP
+    ) -> Equilibrium:
         if not self.is_blend:
             (state,) = self.pure.values()
             state.update(CP.PQ_INPUTS, pressure, mass_quality)
             densities = state.saturated_liquid_keyed_output, state.saturated_vapor_keyed_output
-            return Equilibrium(state.T(), *(density(CP.iDmolar) for density in densities))
+            return Equilibrium(state.T(), densities[0](CP.iDmolar), densities[1](CP.iDmolar))
 
         # CoolProp's own flash fails here and there, and takes a molar quality. So each state is
         # reached in small steps from a near one that is known.
         def steps_from(known: tuple[float, float]) -> float:
             return max(
-                abs(math.log(pressure / known[0])) / LOG_PRESSURE_STEP,
+                abs(math.log(pressure / known[0])) / stride,
                 abs(mass_quality - known[1]) / QUALITY_STEP,
             )
 
@@ -85,8 +90,11 @@ class Substance:
         for step in range(1, count + 1):
             P = start[0] * (pressure / start[0]) ** (step / count)
             quality = start[1] + (mass_quality - start[1]) * step / count
-            unknowns = self._solved[P, quality] = self._solve(P, quality, unknowns)
-        return Equilibrium(*np.exp(unknowns[:3]))
+            guess = unknowns.copy()  # T and the vapour's density go roughly so with the pressure.
+            guess[:3] += np.array([0.11, 0, 1]) * math.log(pressure / start[0]) / count
+            unknowns = self._solved[P, quality] = self._solve(P, quality, guess)
+        found = np.exp(unknowns)
+        return Equilibrium(found[0], found[1], found[2], tuple(found[3 + len(self.pure) :]))
 
     def _seed(self, state: Any) -> None:  # noqa: ANN401
         state.set_mole_fractions(self.mole_fractions)

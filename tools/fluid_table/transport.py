@@ -44,15 +44,15 @@ class R114:
         "with the vapour as a dilute gas"
     )
 
-    def __init__(self) -> None:
-        self._state = CP.AbstractState("HEOS", "R114")
-
     def liquid(self, pressure: float, temperature: float) -> tuple[float, float, float]:
-        self._state.update(CP.QT_INPUTS, 0, temperature)
         ratio = (852.495 - temperature) / (temperature + 53.946)
         viscosity = 1.04e-5 * math.exp(1.87065 * ratio ** (1 / 3) + 0.72922 * ratio ** (4 / 3))
         conductivity = polyval(temperature, [0.1382, -2.496e-4, 1e-9, 1.9e-11, -3e-14])
-        return float(conductivity), viscosity, self._state.surface_tension()
+        return (
+            float(conductivity),
+            viscosity,
+            CP.saturation_ancillary("R114", "I", 0, "T", temperature),
+        )
 
     def vapor(self, pressure: float, temperature: float) -> tuple[float, float]:
         conductivity = polyval(temperature, [-6.889e-3, 6e-5, -8.89e-9])

@@ -26,6 +26,7 @@ public:
         add_calculations();
         add_fluid_commands();
         add_correlation_commands();
+        add_march();
     }
 
     int run(int argc, char** argv) {
@@ -184,7 +185,8 @@ private:
 
         CLI::App& add = add_verb("add", "Make a table with CoolProp", cli::add_fluid);
         add.add_option("FLUID", options_.fluid,
-                       "A CoolProp fluid, or fractions by mass: R32:0.3,R134a:0.7")
+                       "A CoolProp fluid; a blend by mass, R32:0.3,R134a:0.7; or all blends of two "
+                       "or three fluids, R32/R1234yf")
             ->required();
         add.add_option("--name", options_.name, "The table's name; a blend needs one");
         add.add_option("-o,--output", options_.output, "Write it here, and not among your fluids");
@@ -233,6 +235,10 @@ private:
         take_model_options(predict);
         predict.add_option("--heat-flux", options_.heat_flux, "In place of --delta-t");
 
+        predict.add_option(
+            "--fraction", options_.fraction,
+            "By mass, of the most volatile component of a blend, or of a pair such as R22/R114");
+
         CLI::App& compare = add_query("compare", "Hold points against correlations", cli::compare);
         compare
             .add_option("DB|TABLE", options_.table,
@@ -266,6 +272,28 @@ private:
             ->check(CLI::Range(1, 15));
         take_against(report);
         take_units(report);
+    }
+
+    void add_march() {
+        CLI::App& march = add_query(
+            "march", "Condense a fluid or a blend along a tube, by Koyama and Lee", cli::march);
+        march.add_option("--fluid", options_.fluid, "A name, or by mass R32:0.3,R134a:0.7")
+            ->required();
+        march.add_option("--diameter", options_.diameter)->required();
+        march.add_option("--mass-flux", options_.mass_flux)->required();
+        march.add_option("--pressure", options_.pressure)->required();
+        march.add_option("--wall-temperature", options_.temperature,
+                         "A value, or a profile: 0m=312K,2m=305K");
+        march.add_option("--heat-flux", options_.heat_flux,
+                         "In its place; also a value or a profile");
+        march.add_option("--superheat", options_.superheat, "At the inlet (default 0K)");
+        march.add_option("--length", options_.to, "Of the tube (default: until all is liquid)");
+        march.add_option("--enhancement", options_.enhancement,
+                         "C_ig, on the vapour's mass transfer (default 1)");
+        march.add_option("--mixing", options_.mixing, "nonlinear (the default) or linear");
+        march.add_option("--steps", options_.steps, "Default 100")->check(CLI::Range(10, 20'000));
+        march.add_option("-o,--output", options_.output, "Write every section to this CSV file");
+        take_units(march);
     }
 
     CLI::App app_{"Dewline runs a two-phase heat-transfer test rig.", "dewline"};

@@ -48,6 +48,11 @@ struct Options {
     std::string heat_flux;
     bool blend_correction = false;
     bool refprop = false;
+    std::string fraction;
+    std::string superheat;
+    std::string enhancement;
+    std::string mixing;
+    std::size_t steps = 100;
 
     std::string x;
     std::string y;
@@ -74,6 +79,7 @@ int add_fluid(const Options& options);
 int list_models(const Options& options);
 int predict(const Options& options);
 int compare(const Options& options);
+int march(const Options& options);
 int rank(const Options& options);
 
 }  // namespace dewline::cli

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "daq/table/fluid_library.hpp"
+#include "daq/table/mixture_library.hpp"
 #include "db/query/measurements.hpp"
 #include "db/schema.hpp"
 #include "ui/cli/print.hpp"
@@ -49,13 +50,16 @@ std::vector<Measurement> from_table(const Options& options) {
     columns.try_emplace("delta_T", table.rows(),
                         positive_option("--delta-t", options.delta_t, kelvins));
 
+    const std::shared_ptr<const Charge> charge = charge_of(*fluid);
     std::vector<Measurement> points;
     for (std::size_t row = 0; row < table.rows(); ++row) {
-        const Measurement& point =
-            points.emplace_back(measurement_from(*fluid, [&](std::string_view name) {
+        const Measurement& point = points.emplace_back(measurement_from(
+            *fluid,
+            [&](std::string_view name) {
                 const auto column = columns.find(name);
                 return column != columns.end() ? column->second[row] : unknown;
-            }));
+            },
+            charge));
         if (point.flow.quality <= 0 || point.flow.quality >= 1)
             throw InputError(table.origin(row),
                              "x_avg is not between 0 and 1 (a bare number is a fraction)");
@@ -125,6 +129,12 @@ int compare(const Options& options) {
     for (const Model* model : chosen) {
         const Comparison result = dewline::compare(
             *model, points, options.blend_correction ? Blend::corrected : Blend::as_pure);
+        if (!result.failure.empty()) {
+            const std::string cause = std::string(model->name) + ": " + result.failure;
+            if (!options.models.empty()) throw std::runtime_error(cause);
+            notice("Note: left out is " + cause);
+            continue;
+        }
         const bool lacking = lacks_input(*model, points);
         if (!options.models.empty() && (lacking || result.n == 0)) {
             throw InputError(

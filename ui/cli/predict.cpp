@@ -4,80 +4,16 @@
 #include <fmt/core.h>
 
 #include "daq/table/fluid_library.hpp"
+#include "daq/table/mixture_library.hpp"
 #include "reduction/correlation/comparison.hpp"
 #include "reduction/correlation/pressure_drop.hpp"
 #include "ui/cli/print.hpp"
+#include "ui/cli/sweep.hpp"
+#include "ui/server/mixtures.hpp"
 #include "ui/service/notice.hpp"
 
 namespace dewline::cli {
 namespace {
-
-constexpr std::size_t most_cases = 100'000;
-
-/// An option that may be one quantity, a list "a,b" of them, or a range "from:to:step".
-struct Sweep {
-    std::string option;
-    std::string key;
-    Unit unit;
-    std::vector<double> values{unknown};
-
-    Sweep(std::string option_name, std::string json_key, const std::string& text, Unit like)
-        : option(std::move(option_name)), key(std::move(json_key)), unit(std::move(like)) {
-        if (text.empty()) return;
-        values.clear();
-        const std::vector<std::string> items = split(text, ',');
-        for (const std::string& item : items)
-            add(split(item, ':'), items.size() > 1 ? items.back() : "");
-        const bool in_bounds = std::ranges::all_of(
-            values, [&](double value) { return value > 0 && (key != "x" || value < 1); });
-        if (!in_bounds)
-            throw InputError(option + (key == "x" ? " must be between 0 and 1, or 0% and 100%"
-                                                  : " must be more than zero"));
-    }
-
-private:
-    /// In "10:90:20%" and "1,5mm" a bare number would be SI, which is surely not what is meant.
-    void add(const std::vector<std::string>& parts, const std::string& last_item) {
-        const auto bare = [](const std::string& part) { return parse_number(part).has_value(); };
-        const std::string& last = last_item.empty() && !parts.empty() ? parts.back() : last_item;
-        if (parts.size() != 1 && parts.size() != 3)
-            throw InputError(option + ": a range is FROM:TO:STEP");
-        if (std::ranges::any_of(parts, [&](const std::string& part) {
-                return bare(part) != bare(split(last, ':').back());
-            })) {
-            throw InputError(option +
-                             ": give every value its unit, or none; and use a decimal point");
-        }
-        const double from = option_value(option, parts[0], unit);
-        if (parts.size() == 1) {
-            values.push_back(from);
-            return;
-        }
-        const double to = option_value(option, parts[1], unit);
-        const double step =
-            std::copysign(option_value(option, parts[2], unit.as_difference()), to - from);
-        const double steps = std::floor((to - from) / step + 1e-9);
-        if (!(steps < most_cases))
-            throw InputError(fmt::format("{}: more than {} values", option, most_cases));
-        for (int i = 0; i <= steps; ++i) values.push_back(from + i * step);
-    }
-};
-
-using Case = std::map<std::string, double>;
-
-std::vector<Case> all_cases(const std::vector<Sweep>& sweeps) {
-    std::vector<Case> cases(1);
-    for (const Sweep& sweep : sweeps) {
-        if (cases.size() * sweep.values.size() > most_cases)
-            throw InputError(fmt::format("more than {} cases", most_cases));
-        std::vector<Case> longer;
-        for (const Case& shorter : cases) {
-            for (const double value : sweep.values) longer.emplace_back(shorter)[sweep.key] = value;
-        }
-        cases = std::move(longer);
-    }
-    return cases;
-}
 
 std::vector<Sweep> flow_sweeps(const Options& options) {
     if (options.pressure.empty() == options.t_sat.empty())
@@ -89,7 +25,8 @@ std::vector<Sweep> flow_sweeps(const Options& options) {
             {"--delta-t", "delta_T", options.delta_t, parse_unit("K").as_difference()},
             {"--heat-flux", "q_flux", options.heat_flux, parse_unit("kW/m2")},
             {"--length", "L", options.length, parse_unit("m")},
-            {"--quality", "x", options.quality, parse_unit("%")}};
+            {"--quality", "x", options.quality, parse_unit("%")},
+            {"--fraction", "fraction", options.fraction, parse_unit("%")}};
 }
 
 /// The fluid's state in one case, with the overrides that name it.
@@ -135,11 +72,12 @@ void print_cases(const Json& list, const std::vector<Sweep>& sweeps,
     }
     Sheet sheet{.rows = std::vector<std::vector<Sheet::Cell>>(list.size())};
     for (const auto& [key, lab_unit] : shown) {
-        if (!list[0].contains(key)) continue;
+        if (std::ranges::none_of(list, [&](const Json& each) { return each.contains(key); }))
+            continue;
         const Unit unit = unit_in(system, lab_unit);
         sheet.headings.push_back(heading(key, unit));
         for (std::size_t row = 0; row < list.size(); ++row) {
-            const Json& value = list[row][key];
+            const Json value = list[row].value(key, Json(unknown));
             if (value.is_number()) sheet.rows[row].emplace_back(unit.from_si(value.get<double>()));
             if (value.is_string()) sheet.rows[row].emplace_back(value.get<std::string>());
             if (value.is_boolean()) sheet.rows[row].emplace_back(value.get<bool>() ? "yes" : "NO");
@@ -151,12 +89,18 @@ void print_cases(const Json& list, const std::vector<Sweep>& sweeps,
 Json predict_case(const Model& model, const Case& values, const Fluid& fluid,
                   const Options& options) {
     const Saturation state = state_in(values, fluid, options.properties);
+    const Composition blend = fluid.mass_fractions();
+    const auto charge = model.of_mixtures && blend.size() > 1 ? require_charge(blend) : nullptr;
+    if (charge && !options.properties.empty())
+        throw InputError("--property cannot change a blend that " + std::string(model.name) +
+                         " mixes itself");
     const Prediction prediction =
         dewline::predict(model,
                          {values.at("D"), values.at("G"), values.at("x"), values.at("delta_T"),
-                          values.at("q_flux"), values.at("L"), is_hydrocarbon(fluid)},
+                          values.at("q_flux"), values.at("L"), is_hydrocarbon(fluid), charge},
                          state, options.blend_correction ? Blend::corrected : Blend::as_pure);
     const TubeFlow& flow = prediction.flow;
+    if (!prediction.failure.empty()) throw SolverError(prediction.failure);
     if (!std::isfinite(prediction.value)) {
         const bool has_neither = std::isnan(values.at("delta_T")) &&
                                  std::isnan(values.at("q_flux")) &&
@@ -190,19 +134,37 @@ Json predict_case(const Model& model, const Case& values, const Fluid& fluid,
                  {"void_rouhani", rouhani_void_fraction(flow, state)},
                  {"source", model.source},
                  {"range", model.range}});
+    if (!std::isnan(values.at("fraction"))) json["fraction"] = values.at("fraction");
+    if (model.evaluate != hong_nusselt) return json;
+    TubeFlow as_given = flow;  // A flux that only follows from h would change h.
+    if (std::isnan(values.at("delta_T"))) as_given.heat_flux = values.at("q_flux");
+    json.update(hong_json(as_given, state));
     return json;
+}
+
+/// The fluid that was named, or with --fraction one of its family.
+std::shared_ptr<const Fluid> fluid_in(const Case& values, const std::string& name) {
+    if (std::isnan(values.at("fraction"))) return find_fluid(name);
+    const std::vector<std::string> pair = split(name, '/');
+    const Composition blend = pair.size() == 2 && !name.ends_with(".json")
+                                  ? Composition{{pair[0], 0.5}, {pair[1], 0.5}}
+                                  : find_fluid(name)->mass_fractions();
+    if (blend.size() < 2) throw InputError("--fraction needs a blend, or a pair such as R22/R114");
+    return find_fluid(require_charge(blend)->with_first(values.at("fraction")).name());
 }
 
 }  // namespace
 
 int predict(const Options& options) {
     const Model& model = find_model(options.models.at(0));
-    const std::shared_ptr<const Fluid> fluid = find_fluid(options.fluid);
-    check_overrides(options.properties, {fluid});
     const std::vector<Sweep> sweeps = flow_sweeps(options);
     Json list = Json::array();
-    for (const Case& values : all_cases(sweeps))
+    std::shared_ptr<const Fluid> fluid;
+    for (const Case& values : all_cases(sweeps)) {
+        if (!fluid || !options.fraction.empty()) fluid = fluid_in(values, options.fluid);
+        check_overrides(options.properties, {fluid});
         list.push_back(predict_case(model, values, *fluid, options));
+    }
     if (std::ranges::any_of(list, [](const Json& each) { return each["in_range"] == false; })) {
         notice(fmt::format("Note: outside the range of {} ({})", model.name, model.range));
     }
@@ -211,6 +173,23 @@ int predict(const Options& options) {
         return 0;
     }
     const Unit gradient = parse_unit("kPa/m");
+    if (model.evaluate == hong_nusselt) {
+        const Unit h = parse_unit("W/m2K");
+        print_cases(list, sweeps,
+                    {{"h", h},
+                     {"h_linear", h},
+                     {"degradation", parse_unit("%")},
+                     {"h_case_I", h},
+                     {"h_case_II", h},
+                     {"h_case_III", h},
+                     {"h_case_IV", h},
+                     {"tau_w", parse_unit("Pa").as_difference()},
+                     {"film_thickness", parse_unit("mm")},
+                     {"m_plus", {}},
+                     {"in_range", {}}},
+                    units_of(options, UnitSystem::lab));
+        return 0;
+    }
     print_cases(list, sweeps,
                 {{"h", parse_unit("W/m2K")},
                  {"Nu", {}},

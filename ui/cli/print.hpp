@@ -25,6 +25,9 @@ double option_value(const std::string& option, const std::string& text, const Un
 /// The state at a value of "--pressure" or of "--t-sat". Throws InputError outside the table.
 Saturation state_of(const Fluid& fluid, const std::string& option, double value, double quality);
 
+/// A fluid's name, range and source.
+Json fluid_json(const Fluid& fluid);
+
 /// With control characters replaced, so that stored text cannot steer a terminal.
 std::string printable(std::string text);
 

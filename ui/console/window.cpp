@@ -170,6 +170,7 @@ QWidget* Window::make_workspace() {
     if (!session.rig()["models"].toArray().isEmpty())
         pages_->addTab(make_correlations_page(session, desk_), "&Correlations");
     pages_->addTab(make_fit_page(session, desk_), "F&it");
+    pages_->addTab(make_mixtures_page(session, desk_), "Blen&ds");
     pages_->addTab(make_alarms_page(session), attached ? "&Alarms" : "&Log");
     return pages_;
 }

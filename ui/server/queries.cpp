@@ -7,6 +7,7 @@
 #include "daq/table/text_file.hpp"
 #include "db/export/export.hpp"
 #include "ui/server/correlations.hpp"
+#include "ui/server/mixtures.hpp"
 
 namespace dewline {
 namespace {
@@ -67,6 +68,7 @@ std::optional<HttpResponse> answer_query(const HttpRequest& request, const Rig& 
     const auto json = [](const Json& body) { return HttpResponse{200, to_text(body)}; };
     const std::string& path = request.path;
     if (path == "/api/schematic") return schematic(rig);
+    if (path == "/api/mixture") return json(answer_mixture(request.query));
     if (path == "/api/history") return json(history(request, Database(database)));
     if (path == "/api/export") return exported(request, Database(database));
     if (path == "/api/figures") return json(figures_json(request, rig, Database(database)));

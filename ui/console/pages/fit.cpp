@@ -47,15 +47,7 @@ private:
         connect(degree, &QSpinBox::valueChanged, this,
                 [this](int value) { (*choice_)["degree"] = value; });
 
-        const auto entry = [this](const QString& key, const QString& hint) {
-            auto* field = new QLineEdit(choice_->value(key).toString());
-            field->setObjectName(key);
-            field->setPlaceholderText(hint);
-            connect(field, &QLineEdit::editingFinished, this,
-                    [this, field, key] { (*choice_)[key] = field->text().trimmed(); });
-            return field;
-        };
-        QLineEdit* against = entry("against", "another database or table");
+        QLineEdit* against = make_setting(*choice_, "against", "another database or table");
         QPushButton* browse = make_button("&Browse…", "browse", [this, against] {
             ask_file_to_open(this, "Points to compare with", "Points (*.db *.csv *.xlsx);;All (*)",
                              [against](const QString& path) {
@@ -65,7 +57,7 @@ private:
         });
         return row_of({axis("y"), make_label("against"), axis("x"), make_label("  Degree"), degree,
                        make_label("  Compare with"), against, browse, make_label("over"),
-                       entry("range", "all, or 10:61 kW/m2")});
+                       make_setting(*choice_, "range", "all, or 10:61 kW/m2")});
     }
 
     void keep_up() {

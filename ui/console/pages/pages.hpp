@@ -23,8 +23,9 @@ struct Desk {
     /// Empty for the first that suits the rig.
     QString model;
     bool blend_correction = false;
-    /// What /api/fit is asked.
+    /// What /api/fit and /api/mixture are asked.
     QJsonObject fit;
+    QJsonObject mixture;
 
     [[nodiscard]] QString model_query() const {
         return (blend_correction ? "blend=corrected" : "blend=pure") +
@@ -40,6 +41,7 @@ QWidget* make_matrix_page(Session& session, Desk& desk);
 QWidget* make_results_page(Session& session);
 QWidget* make_correlations_page(Session& session, Desk& desk);
 QWidget* make_fit_page(Session& session, Desk& desk);
+QWidget* make_mixtures_page(Session& session, Desk& desk);
 QWidget* make_alarms_page(Session& session);
 
 /// Asks for a file, and saves the points in it in the units on show.

@@ -183,4 +183,13 @@ QComboBox* make_signal_choice(const RigInfo& rig, const QStringList& roles, cons
     return choice;
 }
 
+QLineEdit* make_setting(QJsonObject& settings, const QString& key, const QString& hint) {
+    auto* field = new QLineEdit(settings.value(key).toString());
+    field->setObjectName(key);
+    field->setPlaceholderText(hint);
+    QObject::connect(field, &QLineEdit::editingFinished, field,
+                     [field, key, &settings] { settings[key] = field->text().trimmed(); });
+    return field;
+}
+
 }  // namespace dewline::console

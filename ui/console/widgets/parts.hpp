@@ -23,6 +23,9 @@ QPushButton* make_button(const QString& text, const QString& name,
 
 /// Calls `apply` on Enter, and on nothing else. Leaving the field drops what was typed.
 QLineEdit* make_entry(const QString& name, const std::function<void(const QString&)>& apply);
+/// Keeps its text under `key` in `settings`, which outlast it.
+QLineEdit* make_setting(QJsonObject& settings, const QString& key, const QString& hint);
+
 /// Unless the operator is typing in it.
 void show_live(QLineEdit* entry, const QString& text);
 

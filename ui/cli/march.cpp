@@ -1,0 +1,59 @@
+#include <fmt/core.h>
+
+#include "ui/cli/print.hpp"
+#include "ui/server/mixtures.hpp"
+#include "ui/service/notice.hpp"
+
+namespace dewline::cli {
+namespace {
+
+Sheet sheet_of(const Json& sections, UnitSystem system) {
+    Sheet sheet{.rows = std::vector<std::vector<Sheet::Cell>>(sections.size())};
+    const auto add = [&](const std::string& title, const std::string& path, const char* symbol) {
+        const Unit unit = unit_in(system, parse_unit(symbol));
+        sheet.headings.push_back(heading(title, unit));
+        for (std::size_t row = 0; row < sections.size(); ++row)
+            sheet.rows[row].emplace_back(unit.from_si(sections[row][Json::json_pointer(path)]));
+    };
+    add("z", "/z", "m");
+    add("x", "/x", "%");
+    for (const std::string name : {"T_vapor", "T_interface", "T_liquid", "T_wall"})
+        add(name, "/" + name, "C");
+    add("q_flux", "/q_flux", "kW/m2");
+    add("h", "/h", "W/m2K");
+    if (sections[0]["y_vapor"].size() == 1) return sheet;
+    for (const auto& [name, fraction] : sections[0]["y_vapor"].items()) {
+        add(name + " vap.", "/y_vapor/" + name, "%");
+        add(name + " liq.", "/y_liquid/" + name, "%");
+        add(name + " flux", "/condensation_flux/" + name, "g/m2s");
+    }
+    return sheet;
+}
+
+}  // namespace
+
+int march(const Options& options) {
+    const MarchSetup setup =
+        parse_march({options.fluid, options.diameter, options.mass_flux, options.pressure,
+                     options.temperature, options.heat_flux, options.superheat, options.to,
+                     options.enhancement, options.mixing, options.steps});
+    if (setup.charge && setup.charge->table->estimate)
+        notice("Note: " + setup.charge->table->source);
+    const Json sections = march_json(setup, dewline::march(setup));
+    if (options.json) {
+        print_json(sections);
+    } else if (!options.output.empty()) {
+        write_file(options.output, to_csv(sheet_of(sections, units_of(options, UnitSystem::si))));
+    } else {
+        Json some = Json::array();
+        for (std::size_t row = 0; row + 1 < sections.size(); row += sections.size() / 20 + 1)
+            some.push_back(sections[row]);
+        some.push_back(sections.back());
+        print_table(sheet_of(some, units_of(options, UnitSystem::lab)));
+        notice(fmt::format("{} of {} sections: -o or --json gives them all", some.size(),
+                           sections.size()));
+    }
+    return 0;
+}
+
+}  // namespace dewline::cli

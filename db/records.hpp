@@ -26,6 +26,9 @@ struct StoredPoint {
     std::string note;
     std::map<std::string, std::string> observations;
     std::optional<std::string> rejected;
+    std::int64_t revision = 1;
+    /// The run whose rig files gave these numbers.
+    std::int64_t reduced_in = 0;
 
     /// Holds the times of its scans, which are after `t_start` and up to `t_end`.
     [[nodiscard]] Interval scan_times() const { return {t_start + 2e-6, t_end + 2e-6}; }

@@ -8,6 +8,8 @@
 
 #include <zstd.h>
 
+#include "db/schema.hpp"
+
 namespace dewline {
 namespace {
 
@@ -67,6 +69,22 @@ Bytes compress(const Bytes& plain) {
 }
 
 }  // namespace
+
+void Frame::fill(std::uint64_t number, Moment when, std::span<const Reading> readings,
+                 std::span<const Reading> sensors) {
+    scan = number;
+    microseconds = to_microseconds(when.t);
+    utc = when.utc;
+    values.resize(readings.size() + sensors.size());
+    statuses.resize(values.size());
+    std::size_t column = 0;
+    for (const std::span<const Reading> part : {readings, sensors}) {
+        for (const Reading& reading : part) {
+            values[column] = static_cast<float>(reading.value);
+            statuses[column++] = reading.status;
+        }
+    }
+}
 
 ScanBlock encode_block(std::span<const Frame> frames) {
     const std::size_t scans = frames.size();

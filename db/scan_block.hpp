@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "control/event.hpp"
 #include "daq/reading.hpp"
 
 namespace dewline {
@@ -18,6 +19,10 @@ struct Frame {
     double utc = 0;
     std::vector<float> values;
     std::vector<Status> statuses;
+
+    /// It allocates nothing if it had this many columns before.
+    void fill(std::uint64_t number, Moment when, std::span<const Reading> readings,
+              std::span<const Reading> sensors);
 };
 
 /// Consecutive scans, compressed. docs/data.md gives the layout.

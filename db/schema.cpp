@@ -117,8 +117,41 @@ CREATE TABLE point_observations (
 ) WITHOUT ROWID;
 )sql";
 
+constexpr const char* format_2 = R"sql(
+CREATE TABLE point_revisions (  -- a point starts as revision 1, which has no row here
+  point INTEGER NOT NULL,
+  revision INTEGER NOT NULL,
+  run INTEGER NOT NULL,  -- has the rig files by which it was worked out again
+  reason TEXT NOT NULL,
+  flags_before TEXT NOT NULL,
+  PRIMARY KEY (point, revision)
+) WITHOUT ROWID;
+CREATE TABLE superseded_values (  -- what point_values had for an earlier revision
+  revision INTEGER NOT NULL,
+  point INTEGER NOT NULL,
+  name TEXT NOT NULL,
+  position INTEGER NOT NULL,
+  is_result INTEGER NOT NULL,
+  value REAL,
+  uncertainty REAL,
+  systematic REAL,
+  random REAL,
+  truth REAL,
+  PRIMARY KEY (point, revision, name)
+) WITHOUT ROWID;
+CREATE TABLE superseded_shares (  -- and what point_shares had
+  revision INTEGER NOT NULL,
+  point INTEGER NOT NULL,
+  result TEXT NOT NULL,
+  source TEXT NOT NULL,
+  systematic REAL,
+  random REAL,
+  PRIMARY KEY (point, revision, result, source)
+) WITHOUT ROWID;
+)sql";
+
 /// Entry n takes a database from format n to n + 1. An entry never changes once released.
-constexpr std::array<const char*, database_format> migrations{format_1};
+constexpr std::array<const char*, database_format> migrations{format_1, format_2};
 
 int pragma(SQLite::Database& database, const std::string& name) {
     return database.execAndGet("PRAGMA " + name).getInt();
@@ -172,7 +205,10 @@ std::unique_ptr<SQLite::Database> open_database(const std::filesystem::path& pat
         const int format = checked_format(*database, origin, access);
         if (access == Access::record)
             database->exec("PRAGMA journal_mode = WAL; PRAGMA journal_size_limit = 16777216");
-        if (format < database_format) migrate(*database, format);
+        // A reader leaves the file as it is, which may be an archive. Format 2 only adds tables.
+        if (format == 1 && access == Access::read)
+            database->exec(replace_all(format_2, "CREATE TABLE", "CREATE TEMP TABLE"));
+        if (format < database_format && access != Access::read) migrate(*database, format);
         if (access == Access::read) database->exec("PRAGMA query_only = ON");
         return database;
     } catch (const SQLite::Exception& error) {

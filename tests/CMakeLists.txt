@@ -28,6 +28,11 @@ add_executable(comedi_poke system/comedi_poke.cpp)
 set_target_properties(comedi_poke PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR}/tests)
 target_link_libraries(comedi_poke PRIVATE PkgConfig::comedi)
 
+# tools/fuzz links these with libFuzzer. Here they only have to compile, and to pass the lint.
+file(GLOB sources CONFIGURE_DEPENDS fuzz/*.cpp)
+add_library(fuzz_targets OBJECT ${sources})
+target_link_libraries(fuzz_targets PRIVATE dewline_daq)
+
 file(GLOB system_tests CONFIGURE_DEPENDS system/test_*.py)
 foreach(file ${system_tests})
   cmake_path(GET file STEM name)
@@ -38,7 +43,7 @@ endforeach()
 file(GLOB sources CONFIGURE_DEPENDS bench/*.cpp)
 add_executable(benchmarks ${sources})
 set_target_properties(benchmarks PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR}/tests)
-target_link_libraries(benchmarks PRIVATE dewline_test_support benchmark::benchmark_main)
+target_link_libraries(benchmarks PRIVATE dewline_test_support dewline_ui benchmark::benchmark_main)
 
 if(DEWLINE_CONSOLE)
   add_subdirectory(ui/console)

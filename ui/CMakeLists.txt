@@ -2,10 +2,11 @@ dewline_layer(ui FOLDERS service server cli PRECOMPILE nlohmann/json.hpp thread 
 target_compile_definitions(dewline_ui PRIVATE DEWLINE_VERSION="${PROJECT_VERSION}")
 target_link_libraries(dewline_ui
   PUBLIC dewline_db nlohmann_json::nlohmann_json
-  PRIVATE CLI11::CLI11 PkgConfig::systemd)
+  PRIVATE CLI11::CLI11 OpenSSL::SSL PkgConfig::systemd)
 if(DEWLINE_SANITIZE STREQUAL "thread")
   # GCC warns that the sanitizer ignores Asio's fences. That can add a report, but never hide one.
-  set_source_files_properties(server/api.cpp server/http.cpp PROPERTIES COMPILE_OPTIONS -Wno-tsan)
+  target_compile_options(dewline_ui PRIVATE -Wno-tsan)
+  target_compile_options(dewline_daq PRIVATE -Wno-tsan)
 endif()
 
 add_executable(dewline cli/main.cpp)

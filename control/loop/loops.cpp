@@ -13,7 +13,7 @@ Loops::Loops(const Rig& rig, SignalTable& table, Outputs& outputs)
         loops_.push_back({Pid(loop.pid), compile(loop.feed_forward, rig, table),
                           compile(loop.schedule, rig, table),
                           compile(loop.setpoint_floor, rig, table),
-                          compile(loop.ceiling, rig, table)});
+                          compile(loop.ceiling, rig, table), compile(loop.lead, rig, table)});
         statuses_.push_back({.gains = loop.pid.gains});
         table.set(loop.setpoint, loop.initial_setpoint);
         table.set(loop.output, safe_output(loop));
@@ -29,7 +29,9 @@ Loops::Loops(const Rig& rig, SignalTable& table, Outputs& outputs)
 void Loops::update(Seconds dt) {
     for (std::size_t i = 0; i < loops_.size(); ++i) {
         const LoopSpec& loop = rig_->loops[i];
+        follow_test(i, dt);
         statuses_[i].state = update_loop(i, dt);
+        if (loops_[i].experiment) statuses_[i].state = LoopState::testing;
         const double output = loops_[i].pid.output();
         table_->set(loop.output, output);
         switch (loop.drives) {
@@ -68,6 +70,38 @@ LoopState Loops::update_loop(std::size_t index, Seconds dt) {
     return pid.limited() == Blocked::no ? LoopState::running : LoopState::limited;
 }
 
+void Loops::follow_test(std::size_t index, Seconds dt) {
+    std::optional<Experiment>& experiment = loops_[index].experiment;
+    if (!experiment) return;
+    const LoopSpec& loop = rig_->loops[index];
+    const std::optional<PidInput> input = permitted(loop) ? gather(index) : std::nullopt;
+    const std::optional<double> output =
+        input ? experiment->next(input->measurement, dt) : std::nullopt;
+    // A step that the ceiling would cut short is no test.
+    if (!input || !output || (*output > experiment->rest() && *output > input->ceiling))
+        return end_test(index);
+    move_output(index, *output);
+    statuses_[index].test.length += dt;
+}
+
+bool Loops::start_test(std::size_t loop, const LoopTest& test, Seconds now) {
+    const std::optional<PidInput> input = gather(loop);
+    if (!input || input->schedule <= 0) return false;
+    loops_[loop].mode_before_test = statuses_[loop].mode;
+    set_mode(loop, LoopMode::manual);
+    loops_[loop].experiment.emplace(test, loops_[loop].pid.output(), statuses_[loop].gains.gain);
+    statuses_[loop].test = {.start = now, .schedule = input->schedule};
+    statuses_[loop].state = LoopState::testing;
+    return true;
+}
+
+void Loops::end_test(std::size_t loop) {
+    const std::optional<Experiment>& experiment = loops_[loop].experiment;
+    if (!experiment) return;
+    move_output(loop, experiment->rest());
+    set_mode(loop, loops_[loop].mode_before_test);
+}
+
 std::optional<PidInput> Loops::gather(std::size_t index) const {
     const LoopSpec& spec = rig_->loops[index];
     const Loop& loop = loops_[index];
@@ -77,12 +111,16 @@ std::optional<PidInput> Loops::gather(std::size_t index) const {
         sound = sound && usable(reading.status);
         return reading.value;
     };
-    // A floor only protects, so the loop goes on without one that cannot be worked out.
-    const double wanted_floor =
-        loop.setpoint_floor ? loop.setpoint_floor->evaluate().value : unknown;
-    const double floor =
-        std::min(std::fmax(wanted_floor, spec.setpoint_range.low), spec.setpoint_range.high);
-    const PidInput input{.setpoint = std::max((*table_)[spec.setpoint].value, floor),
+    // A lead only hastens and a floor only protects, so the loop goes on without one that cannot be
+    // worked out.
+    const auto if_known = [](const std::optional<Expression>& formula) {
+        const Reading reading = formula ? formula->evaluate() : Reading{};
+        return usable(reading.status) ? reading.value : unknown;
+    };
+    const double lead = if_known(loop.lead);
+    const double floor = std::min(if_known(loop.setpoint_floor), spec.setpoint_range.high);
+    const PidInput input{.setpoint = std::fmax(
+                             (*table_)[spec.setpoint].value + (std::isnan(lead) ? 0 : lead), floor),
                          .measurement = (*table_)[spec.measure].value,
                          .feed_forward = value_of(loop.feed_forward, 0),
                          .schedule = std::max(value_of(loop.schedule, 1), 0.0),
@@ -139,12 +177,14 @@ Blocked Loops::blocked(const LoopSpec& loop) const {
 }
 
 void Loops::set_mode(std::size_t loop, LoopMode mode) {
+    loops_[loop].experiment.reset();
     if (statuses_[loop].mode != mode) loops_[loop].pid.track(loops_[loop].pid.output());
     statuses_[loop].mode = mode;
 }
 
 void Loops::engage() {
     for (std::size_t i = 0; i < loops_.size(); ++i) {
+        end_test(i);
         if (statuses_[i].mode == LoopMode::manual) loops_[i].pid.restart(loops_[i].pid.output());
         statuses_[i].mode = LoopMode::automatic;
     }
@@ -152,6 +192,7 @@ void Loops::engage() {
 
 void Loops::release() {
     for (std::size_t i = 0; i < loops_.size(); ++i) {
+        loops_[i].experiment.reset();
         statuses_[i].mode = LoopMode::manual;
         loops_[i].pid.restart(safe_output(rig_->loops[i]));
     }
@@ -162,6 +203,11 @@ void Loops::set_setpoint(std::size_t loop, double value) {
 }
 
 void Loops::set_output(std::size_t loop, double value) {
+    loops_[loop].experiment.reset();
+    move_output(loop, value);
+}
+
+void Loops::move_output(std::size_t loop, double value) {
     const LoopSpec& spec = rig_->loops[loop];
     loops_[loop].pid.track(value);
     if (spec.drives == Drives::loop) set_setpoint(spec.driven, value);

@@ -5,6 +5,7 @@
 #include <span>
 #include <vector>
 
+#include "control/loop/experiment.hpp"
 #include "control/loop/outputs.hpp"
 
 namespace dewline {
@@ -19,16 +20,26 @@ enum class LoopState : std::uint8_t {
     tracking,   ///< Its inner loop is not taking setpoints from it.
     blocked,    ///< The rig is not armed, or its output's condition does not hold.
     bad_input,  ///< It has gone to its safe output.
+    testing,
 };
 
 inline constexpr Names<LoopMode, 2> loop_mode_names{{"manual", "auto"}};
-inline constexpr Names<LoopState, 6> loop_state_names{
-    {"running", "limited", "by_hand", "tracking", "blocked", "bad_input"}};
+inline constexpr Names<LoopState, 7> loop_state_names{
+    {"running", "limited", "by_hand", "tracking", "blocked", "bad_input", "testing"}};
+
+/// A loop's latest test, in rig time.
+struct TestRecord {
+    Seconds start{};
+    Seconds length{};
+    /// What its gain was multiplied by when the test began.
+    double schedule = 1;
+};
 
 struct LoopStatus {
     LoopMode mode = LoopMode::manual;
     LoopState state = LoopState::blocked;
     PidGains gains;
+    TestRecord test;
 };
 
 /// A rig's loops and heater banks. Setpoints and outputs are signals in the table.
@@ -50,6 +61,11 @@ public:
     void set_output(std::size_t loop, double value);
     void set_gains(std::size_t loop, const PidGains& gains);
 
+    /// The loop is in manual while it lasts. False if the loop has no usable inputs.
+    bool start_test(std::size_t loop, const LoopTest& test, Seconds now);
+    /// Puts the output and the mode back. Setting either by hand also ends a test, and leaves them.
+    void end_test(std::size_t loop);
+
     /// Whether what the loop drives may leave its safe value just now.
     [[nodiscard]] bool permitted(const LoopSpec& loop) const;
     [[nodiscard]] std::span<const LoopStatus> statuses() const { return statuses_; }
@@ -61,9 +77,14 @@ private:
         std::optional<Expression> schedule;
         std::optional<Expression> setpoint_floor;
         std::optional<Expression> ceiling;
+        std::optional<Expression> lead;
+        std::optional<Experiment> experiment;
+        LoopMode mode_before_test = LoopMode::manual;
     };
 
     LoopState update_loop(std::size_t index, Seconds dt);
+    void follow_test(std::size_t index, Seconds dt);
+    void move_output(std::size_t loop, double value);
     void update_bank(std::size_t index, Seconds dt);
     [[nodiscard]] std::optional<PidInput> gather(std::size_t index) const;
     [[nodiscard]] bool permitted(const BankSpec& bank) const;

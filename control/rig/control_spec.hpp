@@ -52,6 +52,8 @@ struct LoopSpec {
     std::optional<Formula> schedule;
     std::optional<Formula> setpoint_floor;
     std::optional<Formula> ceiling;
+    /// Added to the setpoint, to hurry a slow process. It is zero at rest.
+    std::optional<Formula> lead;
 };
 
 /// Limits on one signal over the steady window. Relative parts go with the target, if the signal
@@ -75,6 +77,13 @@ struct SteadySpec {
 struct ReachRule {
     Formula holds;
     std::string otherwise;
+};
+
+/// How fast the rig can follow a signal that the setpoints fix, in its SI unit a second.
+struct MoveRate {
+    SignalId signal = 0;
+    double up = 0;
+    double down = 0;
 };
 
 /// An energy balance for single-phase points: heat_in − heat_out = loss × above_room.

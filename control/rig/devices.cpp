@@ -10,8 +10,8 @@ Instrument make_instrument(const Rig& rig, std::size_t index) {
     const Signal& signal = rig.signals[channel.signal];
     Instrument instrument{.wiring = rig.wiring.inputs[index],
                           .probe = channel.probe,
-                          .uncertainty = signal.uncertainty.value_or(Tolerance{}),
-                          .source = signal.source,
+                          .uncertainty = channel.stated_uncertainty,
+                          .source = channel.stated_source,
                           .reference = channel.fixed_reference};
     if (!channel.reference) return instrument;
 
@@ -28,6 +28,15 @@ Instrument make_instrument(const Rig& rig, std::size_t index) {
                 ": a simulated sensor's reference must be measured, or have a value in the file");
     }
     return instrument;
+}
+
+std::unique_ptr<Device> make_device(const DeviceSpec& device) {
+    switch (device.driver) {
+        case Driver::scpi: return make_polled_device(make_scpi_link(device.link), device.link);
+        case Driver::modbus: return make_polled_device(make_modbus_link(device.link), device.link);
+        case Driver::replay: return make_replay_device(device.replay);
+        default: return make_comedi_device(device.comedi);
+    }
 }
 
 }  // namespace
@@ -48,8 +57,7 @@ std::vector<std::unique_ptr<Device>> make_devices(const Rig& rig, Simulation* si
     std::vector<std::unique_ptr<Device>> devices;
     devices.reserve(rig.devices.size());
     for (const DeviceSpec& device : rig.devices) {
-        devices.push_back(simulation != nullptr ? simulation->make_device()
-                                                : make_comedi_device(device.comedi));
+        devices.push_back(simulation != nullptr ? simulation->make_device() : make_device(device));
     }
     return devices;
 }

@@ -5,6 +5,7 @@
 
 #include <fmt/core.h>
 
+#include "control/rig/calibration.hpp"
 #include "control/rig/devices.hpp"
 #include "control/rig/loader.hpp"
 #include "daq/table/fluid_library.hpp"
@@ -160,19 +161,21 @@ std::string read_from_disk(const std::string& name) {
     return read_text(fluid_file(name.substr(fluid_prefix.size())).value_or(""), largest_fluid_file);
 }
 
-Rig load(const std::string& path, const ReadFile& read) {
+Rig load(const std::string& path, const ReadFile& read, bool has_calibrations) {
     Rig rig;
     Section file(read_with_includes(path, read, rig.files), "rig file");
-    file.allow({"format",     "include",   "name",         "fluid",     "glide",    "scan_rate",
-                "devices",    "templates", "channels",     "constants", "reducer",  "outputs",
-                "banks",      "loops",     "steady",       "reach",     "safety",   "hook",
-                "interlocks", "alarms",    "observations", "display",   "balances", "without"});
+    file.allow({"format",       "include", "name",      "fluid",      "glide",
+                "scan_rate",    "devices", "templates", "channels",   "constants",
+                "reducer",      "outputs", "banks",     "loops",      "steady",
+                "reach",        "safety",  "hook",      "interlocks", "alarms",
+                "observations", "display", "balances",  "without",    "order"});
     rig.name = file.text("name");
     read_fluid(rig, file, read);
     const double rate = file.quantity("scan_rate", parse_unit("Hz"));
-    if (!Interval{0.1, 2000}.contains(rate)) file.fail("scan_rate", "scan at 0.1 Hz to 2 kHz");
-    rig.period = Seconds{1 / rate};
     read_devices(rig, file);
+    if (!Interval{rig.replayed() ? 1e-4 : 0.1, 2000}.contains(rate))
+        file.fail("scan_rate", "scan at 0.1 Hz to 2 kHz");
+    rig.period = Seconds{1 / rate};
 
     std::vector<Section> channels = templated(file, "channels", "channel");
     std::vector<Section> outputs = templated(file, "outputs", "output");
@@ -190,6 +193,11 @@ Rig load(const std::string& path, const ReadFile& read) {
     declare_constants(rig, reducer, file);
 
     read_channels(rig, channels);
+    if (has_calibrations) {
+        const std::string name = calibrations_path(path);
+        rig.files.push_back({name, read(name)});
+        read_calibrations(rig, rig.files.back());
+    }
     order_steps(rig);
     read_outputs(rig, outputs);
     check_wiring(rig);
@@ -197,9 +205,10 @@ Rig load(const std::string& path, const ReadFile& read) {
     read_loops(rig, loops);
     read_steadiness(rig, file);
     read_reach(rig, file);
+    read_order(rig, file);
     read_balances(rig, file);
     read_display(rig, file);
-    check_templates(file);
+    if (!file.has("without")) check_templates(file);
     make_simulation(rig, 0);  // Only the plant can say whether it has these probes and actuators.
     return rig;
 }
@@ -207,15 +216,19 @@ Rig load(const std::string& path, const ReadFile& read) {
 }  // namespace
 
 Rig load_rig(const std::filesystem::path& path) {
-    return load(path.string(), read_from_disk);
+    return load(path.string(), read_from_disk, std::filesystem::exists(calibrations_path(path)));
 }
 
 Rig load_rig(const std::vector<SourceFile>& files) {
-    return load(files.at(0).path, [&](const std::string& name) {
+    const bool has_calibrations =
+        std::ranges::count(files, calibrations_path(files.at(0).path).string(), &SourceFile::path) >
+        0;
+    const auto read = [&](const std::string& name) {
         const auto file = std::ranges::find(files, name, &SourceFile::path);
         if (file == files.end()) throw InputError({name}, "not among the rig's stored files");
         return file->text;
-    });
+    };
+    return load(files.at(0).path, read, has_calibrations);
 }
 
 }  // namespace dewline

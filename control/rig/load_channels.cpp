@@ -38,8 +38,13 @@ void read_reference(const Rig& rig, Section& section, std::string_view key,
 void read_measured(Rig& rig, Section& section, SignalId id) {
     const Unit& unit = rig.signals[id].unit;
     const InputWiring wiring = read_input(rig, section, unit);
-    MeasuredChannel channel{.signal = id, .probe = section.text("probe", section.name())};
-    if (lower_case(section.text("sensor", "")).starts_with("thermo")) {
+    MeasuredChannel channel{.signal = id,
+                            .probe = section.text("probe", section.name()),
+                            .stated_uncertainty = rig.signals[id].uncertainty.value_or(Tolerance{}),
+                            .stated_source = rig.signals[id].source};
+    // A scanner that measures a thermocouple has its own junction, whatever a template says.
+    if (!wiring.signal_unit.empty() &&
+        lower_case(section.text("sensor", "")).starts_with("thermo")) {
         read_reference(rig, section, "cold_junction", channel);
     } else if (section.has("gauge") && unit.dimension == parse_unit("Pa").dimension) {
         read_reference(rig, section, "gauge", channel);
@@ -69,6 +74,8 @@ void read_derived(Rig& rig, Section& section, SignalId id, const std::string& ke
     const Unit& unit = rig.signals[id].unit;
     DerivedChannel channel{
         .signal = id, .kind = kinds.parse(key, "kind"), .lag = section.time("lag", Seconds{})};
+    if (channel.lag > Seconds{} && section.has("lag_shown_by"))
+        channel.lag_shown_by = signal_named(rig, section, "lag_shown_by");
     if (channel.kind == DerivedChannel::Kind::formula) {
         channel.formula = formula_if_given(rig, section, key).value_or(Formula{});
     } else {
@@ -174,7 +181,8 @@ void declare_channels(Rig& rig, std::vector<Section>& channels) {
                                   "first_of",
                                   "changeover",
                                   "between",
-                                  "lag"};
+                                  "lag",
+                                  "lag_shown_by"};
     keys.insert(keys.end(), input_keys().begin(), input_keys().end());
     for (Section& section : channels) {
         section.allow(keys);
@@ -268,6 +276,8 @@ void order_steps(Rig& rig) {
         const MeasuredChannel& channel = rig.measured[i];
         steps.push_back({Step::Kind::measured, i, {}, {channel.signal}});
         if (channel.reference) steps.back().needs = {*channel.reference};
+        if (const std::optional<SignalId> standard = channel.standard())
+            steps.back().needs.push_back(*standard);
     }
     for (std::size_t i = 0; i < rig.derived.size(); ++i) {
         steps.push_back(

@@ -126,21 +126,33 @@ void read_steadiness(Rig& rig, Section& file) {
     }
 }
 
+void require_known_from_setpoints(const Rig& rig, SignalId id, const Section& section,
+                                  std::string_view key) {
+    std::vector<bool> seen(rig.signals.size());
+    if (!known_from_setpoints(rig, id, seen))
+        section.fail(key, in_quotes(rig.signals[id].name) +
+                              " cannot be worked out from setpoints and constants alone");
+}
+
 void read_reach(Rig& rig, Section& file) {
     for (Section& section : file.entries("reach", "reach")) {
         section.allow({"holds", "otherwise"});
         section.text("holds");
         const ReachRule rule{formula_if_given(rig, section, "holds").value_or(Formula{}),
                              section.text("otherwise")};
-        for (const SignalId id : rule.holds.uses) {
-            std::vector<bool> seen(rig.signals.size());
-            if (!known_from_setpoints(rig, id, seen)) {
-                section.fail("holds",
-                             in_quotes(rig.signals[id].name) +
-                                 " cannot be worked out from setpoints and constants alone");
-            }
-        }
+        for (const SignalId id : rule.holds.uses)
+            require_known_from_setpoints(rig, id, section, "holds");
         rig.reach.push_back(rule);
+    }
+}
+
+void read_order(Rig& rig, Section& file) {
+    for (Section& section : file.entries("order", "order")) {
+        section.allow({"signal", "up", "down"});
+        const SignalId id = signal_named(rig, section, "signal");
+        require_known_from_setpoints(rig, id, section, "signal");
+        const Unit rate = ratio(rig.signals[id].unit, parse_unit("s"));
+        rig.order.push_back({id, section.positive("up", rate), section.positive("down", rate)});
     }
 }
 

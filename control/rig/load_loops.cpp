@@ -8,16 +8,6 @@
 namespace dewline::loader {
 namespace {
 
-/// The kind of quantity that `top` over `bottom` is.
-Unit ratio(const Unit& top, const Unit& bottom) {
-    Unit unit{.symbol = (top.symbol.empty() ? "1" : top.symbol) +
-                        (bottom.symbol.empty() ? "" : "/" + bottom.symbol)};
-    for (std::size_t i = 0; i < unit.dimension.size(); ++i) {
-        unit.dimension.at(i) = top.dimension.at(i) - bottom.dimension.at(i);
-    }
-    return unit;
-}
-
 /// Notes who drives each output and bank, and refuses a second.
 void claim(std::map<std::string, std::string>& drivers, const Section& section,
            const std::string& driven) {
@@ -169,7 +159,8 @@ void declare_loops(Rig& rig, std::vector<Section>& loops) {
     for (const Section& section : loops) {
         section.allow({"use", "label", "measure", "drives", "setpoint", "setpoint_range", "gain",
                        "integral_time", "derivative_time", "derivative_filter", "output_range",
-                       "rate_limit", "feed_forward", "schedule", "setpoint_floor", "ceiling"});
+                       "rate_limit", "feed_forward", "schedule", "setpoint_floor", "ceiling",
+                       "lead"});
         require_identifier(section, section.name());
         const auto twin = std::ranges::find(rig.signals, section.name(), &Signal::name);
         if (twin != rig.signals.end() && (twin->role == Role::output || twin->role == Role::loop)) {
@@ -226,6 +217,7 @@ void read_loops(Rig& rig, std::vector<Section>& loops) {
         loop.schedule = formula_if_given(rig, section, "schedule");
         loop.setpoint_floor = formula_if_given(rig, section, "setpoint_floor");
         loop.ceiling = formula_if_given(rig, section, "ceiling");
+        loop.lead = formula_if_given(rig, section, "lead");
         section.finish();
     }
 }

@@ -1,5 +1,4 @@
 #include <algorithm>
-#include <filesystem>
 
 #include <fmt/core.h>
 
@@ -22,15 +21,8 @@ enum class SensorKind : std::uint8_t {
 };
 
 constexpr Names<Line, 3> line_names{{"analog", "digital", "counter"}};
-constexpr Names<Driver, 2> driver_names{{"simulated", "comedi"}};
 constexpr Names<SensorKind, 7> sensor_names{
     {"thermocouple", "rtd", "linear", "4-20mA", "table", "polynomial", "thermopile"}};
-
-template <class Enum, std::size_t Count>
-Enum choice(Section& section, std::string_view key, const Names<Enum, Count>& names,
-            std::string_view what) {
-    return section.parsed(key, [&](const std::string& word) { return names.parse(word, what); });
-}
 
 Line line_of(Section& section) {
     return section.has("port") ? choice(section, "port", line_names, "port") : Line::analog;
@@ -69,18 +61,6 @@ Port read_port(Section& section, PortKind kind) {
     return port;
 }
 
-/// The unit of the sensor's own signal, once the gain and any shunt or excitation are undone.
-Unit read_conditioning(Section& section, InputWiring& wiring) {
-    if (wiring.port.kind == PortKind::counter) return parse_unit("Hz");
-    if (section.has("gain")) wiring.transfer = section.positive("gain", {});
-    if (wiring.port.current) return parse_unit("mA");
-    if (!section.has("shunt") && !section.has("excitation")) return parse_unit("V");
-    const bool shunt = section.only_one_of({"shunt", "excitation"}) == "shunt";
-    wiring.transfer *= shunt ? section.positive("shunt", parse_unit("ohm"))
-                             : section.positive("excitation", parse_unit("mA"));
-    return parse_unit(shunt ? "mA" : "ohm");
-}
-
 std::shared_ptr<const PointScale> read_points(Section& section, std::vector<double> signals,
                                               const Unit& unit, PointScale::Ends ends) {
     const std::vector<double> values = section.quantities("value", unit);
@@ -114,6 +94,34 @@ std::shared_ptr<const Sensor> read_rtd(Section& section) {
         curve = {curve.r0, abc[0], abc[1], abc[2]};
     }
     return std::make_shared<const Rtd>(curve);
+}
+
+OutputWiring read_card_output(std::size_t device, Section& section, const Unit& unit) {
+    const Line line = line_of(section);
+    if (line == Line::counter) section.fail("port", "an output is analog or digital");
+    OutputWiring wiring{.device = device,
+                        .port = read_port(section, line == Line::digital ? PortKind::digital_out
+                                                                         : PortKind::analog_out)};
+    if (line == Line::digital) return wiring;
+    const std::vector<double> signals =
+        section.quantities("signal", parse_unit(wiring.port.current ? "mA" : "V"));
+    if (!std::ranges::all_of(signals, [&](double s) { return wiring.port.range.contains(s); }))
+        section.fail("signal", R"("signal" goes beyond "range")");
+    wiring.scale = read_points(section, signals, unit, PointScale::Ends::extend);
+    return wiring;
+}
+
+}  // namespace
+
+Unit read_conditioning(Section& section, InputWiring& wiring) {
+    if (wiring.port.kind == PortKind::counter) return parse_unit("Hz");
+    if (section.has("gain")) wiring.transfer = section.positive("gain", {});
+    if (wiring.port.current) return parse_unit("mA");
+    if (!section.has("shunt") && !section.has("excitation")) return parse_unit("V");
+    const bool shunt = section.only_one_of({"shunt", "excitation"}) == "shunt";
+    wiring.transfer *= shunt ? section.positive("shunt", parse_unit("ohm"))
+                             : section.positive("excitation", parse_unit("mA"));
+    return parse_unit(shunt ? "mA" : "ohm");
 }
 
 std::shared_ptr<const Sensor> read_sensor(Section& section, const Unit& signal, const Unit& unit) {
@@ -152,69 +160,39 @@ std::shared_ptr<const Sensor> read_sensor(Section& section, const Unit& signal, 
     }
 }
 
-/// A line whose value is 1 when it is on.
 std::shared_ptr<const PointScale> read_level(Section& section) {
     const double on = section.flag("active_low") ? 0 : 1;
     return std::make_shared<const PointScale>(std::vector{1 - on, on}, std::vector{0.0, 1.0},
                                               PointScale::Ends::extend);
 }
 
-}  // namespace
-
 const std::vector<std::string>& input_keys() {
     static const std::vector<std::string> keys{
         "device",    "port",        "subdevice",  "channel",      "range",    "range_index",
         "reference", "settle",      "samples",    "counts_down",  "terminal", "active_low",
         "gain",      "shunt",       "excitation", "sensor",       "type",     "r0",
-        "signal",    "signal_unit", "value",      "coefficients", "pairs"};
+        "signal",    "signal_unit", "value",      "coefficients", "pairs",    "measure",
+        "register",  "format",      "word_order", "unit_id",      "scale",    "offset",
+        "column"};
     return keys;
 }
 
 const std::vector<std::string>& output_keys() {
-    static const std::vector<std::string> keys{"device", "port",        "subdevice", "channel",
-                                               "range",  "range_index", "reference", "active_low",
-                                               "signal", "value",       "safe"};
+    static const std::vector<std::string> keys{
+        "device",    "port",       "subdevice", "channel", "range", "range_index",
+        "reference", "active_low", "signal",    "value",   "safe",  "register",
+        "format",    "word_order", "unit_id",   "scale",   "offset"};
     return keys;
 }
 
-void read_devices(Rig& rig, Section& file) {
-    for (Section& section : file.entries("devices", "device")) {
-        section.allow({"driver", "plant", "path", "calibration"});
-        require_identifier(section, section.name());
-        DeviceSpec device{.name = section.name(),
-                          .origin = section.origin(),
-                          .driver = choice(section, "driver", driver_names, "driver")};
-        if (device.driver == Driver::simulated) {
-            device.plant = section.text("plant");
-        } else {
-            device.comedi = {section.text("path"), section.text("calibration", "")};
-            std::string& calibration = device.comedi.calibration;
-            if (!calibration.empty() && calibration != "none") {
-                calibration =
-                    std::filesystem::path(section.origin().file).parent_path() / calibration;
-            }
-        }
-        for (const DeviceSpec& other : rig.devices) {
-            if ((other.driver == Driver::simulated) != (device.driver == Driver::simulated)) {
-                section.fail("simulated and real devices cannot be mixed: see " +
-                             in_quotes(other.name));
-            }
-            if (other.plant != device.plant)
-                section.fail("plant", "all devices simulate one plant");
-            if (device.driver == Driver::comedi && other.comedi.path == device.comedi.path) {
-                section.fail("path", "the device " + in_quotes(other.name) + " has this path too");
-            }
-        }
-        section.finish();
-        rig.devices.push_back(device);
-    }
-    if (rig.devices.empty()) file.fail("there are no [devices]");
-}
-
 InputWiring read_input(const Rig& rig, Section& section, const Unit& unit) {
+    const std::size_t device = device_of(rig, section);
+    if (const Driver driver = rig.devices[device].driver;
+        driver != Driver::simulated && driver != Driver::comedi)
+        return read_remote_input(rig, device, section, unit);
     constexpr std::array kinds{PortKind::analog_in, PortKind::digital_in, PortKind::counter};
     const Line line = line_of(section);
-    InputWiring wiring{.device = device_of(rig, section),
+    InputWiring wiring{.device = device,
                        .port = read_port(section, kinds.at(static_cast<std::size_t>(line)))};
     const Unit signal = line == Line::digital ? Unit{} : read_conditioning(section, wiring);
     wiring.sensor =
@@ -224,26 +202,24 @@ InputWiring read_input(const Rig& rig, Section& section, const Unit& unit) {
 }
 
 OutputWiring read_output(const Rig& rig, Section& section, const Unit& unit) {
-    const Line line = line_of(section);
-    if (line == Line::counter) section.fail("port", "an output is analog or digital");
-    OutputWiring wiring{.device = device_of(rig, section),
-                        .port = read_port(section, line == Line::digital ? PortKind::digital_out
-                                                                         : PortKind::analog_out)};
-    if (line == Line::digital) {
+    const std::size_t device = device_of(rig, section);
+    const Driver driver = rig.devices[device].driver;
+    if (driver == Driver::scpi) section.fail("device", "a scanner only measures");
+    // A replayed rig keeps the outputs of the rig that it was, of whichever kind.
+    const bool registers =
+        driver == Driver::modbus || (driver == Driver::replay && section.has("register"));
+    OutputWiring wiring = registers ? read_register_output(device, section, unit)
+                                    : read_card_output(device, section, unit);
+    if (wiring.port.kind == PortKind::digital_out) {
         wiring.scale = read_level(section);
         wiring.safe = section.whole("safe", 0, 1);
         wiring.port.idle_level = static_cast<unsigned>(wiring.scale->signal_for(wiring.safe, 0));
-        return wiring;
+    } else {
+        wiring.safe = section.quantity("safe", unit);
+        if (!wiring.scale->values().contains(wiring.safe))
+            section.fail("safe", R"("safe" is outside "value")");
     }
-    const std::vector<double> signals =
-        section.quantities("signal", parse_unit(wiring.port.current ? "mA" : "V"));
-    if (!std::ranges::all_of(signals, [&](double s) { return wiring.port.range.contains(s); })) {
-        section.fail("signal", R"("signal" goes beyond "range")");
-    }
-    wiring.scale = read_points(section, signals, unit, PointScale::Ends::extend);
-    wiring.safe = section.quantity("safe", unit);
-    if (!wiring.scale->values().contains(wiring.safe))
-        section.fail("safe", R"("safe" is outside "value")");
+    wiring.port.safe_signal = wiring.scale->signal_for(wiring.safe, 0);
     return wiring;
 }
 
@@ -252,7 +228,8 @@ void check_wiring(const Rig& rig) {
     const auto claim = [&](std::size_t device, const Port& port) {
         for (const auto& [other_device, other] : used) {
             if (other_device == device && other->kind == port.kind &&
-                other->subdevice == port.subdevice && other->channel == port.channel) {
+                other->subdevice == port.subdevice && other->channel == port.channel &&
+                (other->function == port.function || rig.devices[device].driver == Driver::scpi)) {
                 throw InputError(port.origin, fmt::format(R"("{}" is on the same terminal as "{}")",
                                                           port.name, other->name));
             }

@@ -113,4 +113,13 @@ std::optional<Formula> formula_if_given(const Rig& rig, Section& section, std::s
         key, [&](const std::string& text) { return parse_formula(text, rig.signals); });
 }
 
+Unit ratio(const Unit& top, const Unit& bottom) {
+    Unit unit{.symbol = (top.symbol.empty() ? "1" : top.symbol) +
+                        (bottom.symbol.empty() ? "" : "/" + bottom.symbol)};
+    for (std::size_t i = 0; i < unit.dimension.size(); ++i) {
+        unit.dimension.at(i) = top.dimension.at(i) - bottom.dimension.at(i);
+    }
+    return unit;
+}
+
 }  // namespace dewline::loader

@@ -16,6 +16,8 @@ std::vector<Section> templated(Section& file, std::string_view key, std::string_
 
 void require_identifier(const Section& section, const std::string& name);
 SignalId declare(Rig& rig, const Section& section, Signal signal);
+/// The kind of quantity that `top` over `bottom` is.
+Unit ratio(const Unit& top, const Unit& bottom);
 Unit read_unit(Section& section);
 
 /// The signal or signals that a key names.
@@ -24,9 +26,25 @@ std::vector<SignalId> signals_named(const Rig& rig, Section& section, std::strin
 std::vector<std::size_t> outputs_named(const Rig& rig, Section& section, std::string_view key);
 std::optional<Formula> formula_if_given(const Rig& rig, Section& section, std::string_view key);
 
+template <class Enum, std::size_t Count>
+Enum choice(Section& section, std::string_view key, const Names<Enum, Count>& names,
+            std::string_view what) {
+    return section.parsed(key, [&](const std::string& word) { return names.parse(word, what); });
+}
+
 void read_devices(Rig& rig, Section& file);
 InputWiring read_input(const Rig& rig, Section& section, const Unit& unit);
 OutputWiring read_output(const Rig& rig, Section& section, const Unit& unit);
+InputWiring read_remote_input(const Rig& rig, std::size_t device, Section& section,
+                              const Unit& unit);
+/// Without its safe value, and for a coil without its scale.
+OutputWiring read_register_output(std::size_t device, Section& section, const Unit& unit);
+/// Returns the unit of the sensor's own signal, once the gain and any shunt or excitation are
+/// undone.
+Unit read_conditioning(Section& section, InputWiring& wiring);
+std::shared_ptr<const Sensor> read_sensor(Section& section, const Unit& signal, const Unit& unit);
+/// A line whose value is 1 when it is on.
+std::shared_ptr<const PointScale> read_level(Section& section);
 void check_wiring(const Rig& rig);
 const std::vector<std::string>& input_keys();
 const std::vector<std::string>& output_keys();
@@ -36,6 +54,7 @@ void declare_channels(Rig& rig, std::vector<Section>& channels);
 void declare_results(Rig& rig, Section& reducer);
 void declare_constants(Rig& rig, Section& reducer, Section& file);
 void read_channels(Rig& rig, std::vector<Section>& channels);
+void read_calibrations(Rig& rig, const SourceFile& source);
 void order_steps(Rig& rig);
 
 void declare_outputs(Rig& rig, std::vector<Section>& outputs, Section& safety);
@@ -46,6 +65,7 @@ void read_outputs(Rig& rig, std::vector<Section>& outputs);
 
 void read_steadiness(Rig& rig, Section& file);
 void read_reach(Rig& rig, Section& file);
+void read_order(Rig& rig, Section& file);
 void read_balances(Rig& rig, Section& file);
 void read_safety(Rig& rig, Section& safety, Section& file);
 

@@ -10,6 +10,8 @@
 #include "control/rig/signal_spec.hpp"
 #include "daq/comedi/comedi_device.hpp"
 #include "daq/device/wiring.hpp"
+#include "daq/remote/link.hpp"
+#include "daq/remote/replay_device.hpp"
 #include "reduction/reducer/reducer.hpp"
 
 namespace dewline {
@@ -21,7 +23,7 @@ struct SourceFile {
     std::string text;
 };
 
-enum class Driver : std::uint8_t { simulated, comedi };
+enum class Driver : std::uint8_t { simulated, comedi, scpi, modbus, replay };
 
 struct DeviceSpec {
     std::string name;
@@ -29,6 +31,8 @@ struct DeviceSpec {
     Driver driver = Driver::simulated;
     std::string plant;
     ComediSettings comedi;
+    LinkSettings link;
+    ReplaySettings replay;
 };
 
 /// Something that the operator sees and notes with a point, such as the flow regime.
@@ -79,12 +83,16 @@ struct Rig {
     std::vector<LoopSpec> loops;  ///< An outer loop comes before its inner one.
     SteadySpec steady;
     std::vector<ReachRule> reach;
+    std::vector<MoveRate> order;
     std::vector<BalanceSpec> balances;
     SafetySpec safety;
     std::vector<ObservationSpec> observations;
     DisplaySpec display;
 
     [[nodiscard]] bool simulated() const { return devices.front().driver == Driver::simulated; }
+    [[nodiscard]] bool replayed() const { return devices.front().driver == Driver::replay; }
+    /// Its time moves by one period a scan, at any speed.
+    [[nodiscard]] bool on_virtual_time() const { return simulated() || replayed(); }
     [[nodiscard]] std::span<const SignalId> reducer_inputs() const {
         return std::span(reducer_arguments).first(reducer->layout().inputs.size());
     }

@@ -98,6 +98,17 @@ Setting parse_toml(std::string_view text, const std::string& file) {
     }
 }
 
+std::string toml_string(const std::string& text) {
+    std::string quoted = "\"";
+    for (const char c : text) {
+        const auto byte = static_cast<unsigned char>(c);
+        quoted += byte < ' ' || c == '"' || c == '\\' || byte == 0x7F
+                      ? fmt::format("\\u{:04X}", byte)
+                      : std::string(1, c);
+    }
+    return quoted + '"';
+}
+
 void merge(Setting& base, const Setting& over) {
     for (const Setting& child : over.children) {
         const auto found = std::ranges::find(base.children, child.name, &Setting::name);

@@ -30,6 +30,9 @@ inline constexpr std::size_t deepest_nesting = 16;
 /// Throws InputError.
 Setting parse_toml(std::string_view text, const std::string& file);
 
+/// Any text, in quotes as a file would have it.
+std::string toml_string(const std::string& text);
+
 /// Lays `over` on `base`: tables merge key by key, and anything else is replaced.
 void merge(Setting& base, const Setting& over);
 

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "daq/device/device.hpp"
 #include "daq/reading.hpp"
 #include "reduction/uncertainty/propagation.hpp"
 #include "reduction/units/unit.hpp"
@@ -40,6 +41,21 @@ struct Formula {
     std::vector<SignalId> uses;
 };
 
+/// What a channel's latest fit, and any zeroes since, come to.
+struct Calibration {
+    /// From what the sensor's scale gives.
+    Cubic correction;
+    /// The uncertainty of the fit, and a constant of zero that has the reference's.
+    std::optional<Tolerance> fitted;
+    std::optional<SignalId> standard;
+    /// In seconds since 1970.
+    double fit_valid_until = std::numeric_limits<double>::infinity();
+    double zero_valid_until = std::numeric_limits<double>::infinity();
+    /// Who made them, when and against what.
+    std::string fit_record;
+    std::string zero_record;
+};
+
 struct MeasuredChannel {
     SignalId signal = 0;
     /// The cold junction or the atmosphere: a channel, or else a fixed value.
@@ -47,6 +63,18 @@ struct MeasuredChannel {
     double fixed_reference = 0;
     /// Where it sits in a simulated plant.
     std::string probe;
+    /// As the rig file has them. A calibration replaces the signal's.
+    Tolerance stated_uncertainty;
+    std::string stated_source;
+    std::optional<Calibration> calibration;
+
+    [[nodiscard]] std::optional<SignalId> standard() const {
+        return calibration ? calibration->standard : std::nullopt;
+    }
+    [[nodiscard]] bool expired(double utc) const {
+        return calibration &&
+               utc > std::min(calibration->fit_valid_until, calibration->zero_valid_until);
+    }
 };
 
 struct TypedChannel {
@@ -72,6 +100,8 @@ struct DerivedChannel {
     Formula formula;
     Interval band;
     Seconds lag{};
+    /// A signal that follows the true lag, from which its time constant is learnt.
+    std::optional<SignalId> lag_shown_by;
 };
 
 /// One stage in working out a scan's signals.

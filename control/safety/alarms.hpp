@@ -13,7 +13,15 @@
 namespace dewline {
 
 /// Alarms that every rig has. Each device has one more, for its loss.
-enum class SystemAlarm : std::uint8_t { stop, guard, storage, overrun, row_failed, first_device };
+enum class SystemAlarm : std::uint8_t {
+    stop,
+    guard,
+    storage,
+    overrun,
+    row_failed,
+    calibration,
+    first_device
+};
 
 /// The rig file's interlocks and alarms, then the system's. An alarm is known by its place here.
 std::vector<AlarmSpec> all_alarms(const Rig& rig);

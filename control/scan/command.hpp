@@ -60,6 +60,15 @@ struct Gains {
     PidGains gains;
 };
 
+struct Test {
+    std::size_t loop = 0;
+    LoopTest test;
+};
+
+struct EndTest {
+    std::size_t loop = 0;
+};
+
 /// An output that no loop drives.
 struct Drive {
     std::size_t output = 0;
@@ -73,7 +82,8 @@ struct Enter {
     std::optional<double> value;
 };
 
-using Any = std::variant<Arm, Disarm, Stop, Reset, Start, Pause, Skip, Record, Repeat, Load,
-                         Acknowledge, Shelve, Mode, Setpoint, LoopOutput, Gains, Drive, Enter>;
+using Any =
+    std::variant<Arm, Disarm, Stop, Reset, Start, Pause, Skip, Record, Repeat, Load, Acknowledge,
+                 Shelve, Mode, Setpoint, LoopOutput, Gains, Test, EndTest, Drive, Enter>;
 
 }  // namespace dewline::command

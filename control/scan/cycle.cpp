@@ -5,6 +5,8 @@
 
 #include <fmt/core.h>
 
+#include "control/rig/calibration.hpp"
+
 namespace dewline {
 namespace {
 
@@ -31,7 +33,8 @@ Cycle::Cycle(const Rig& rig, std::vector<std::unique_ptr<Device>> devices, Journ
       lost_since_(rig.devices.size()) {
     hardware_.open();
     for (const TypedChannel& channel : rig.typed) {
-        if (channel.initial) table_.set(channel.signal, {*channel.initial, Status::manual});
+        if (channel.initial)
+            table_.set(channel.signal, {static_cast<float>(*channel.initial), Status::manual});
     }
     publish();
 }
@@ -118,6 +121,14 @@ void Cycle::watch_service(const Health& health) {
         }
     };
     can_store_ = health.storage_trouble.empty();
+    const std::size_t overdue = alarm_index(*rig_, SystemAlarm::calibration);
+    const auto expired = [&](const MeasuredChannel& channel) {
+        return channel.expired(snapshot_.when.utc);
+    };
+    if (!supervisor_.alarms().statuses()[overdue].active &&
+        std::ranges::any_of(rig_->measured, expired))
+        supervisor_.raise(overdue, join(expired_channels(*rig_, snapshot_.when.utc), ", "),
+                          snapshot_.when.t);
     follow(SystemAlarm::guard, health.guard_lost, "");
     follow(SystemAlarm::storage, !can_store_, health.storage_trouble);
 }

@@ -9,6 +9,7 @@ namespace dewline {
 namespace {
 
 constexpr Seconds longest_shelving = std::chrono::hours{24};
+constexpr Seconds longest_test = std::chrono::hours{4};
 
 Refusal outside(Interval range, double value, const Unit& unit) {
     if (range.contains(value)) return {};
@@ -140,6 +141,39 @@ public:
             return "the times must be from 0 to 1000000 s";
         }
         cycle_->loops_.set_gains(change.loop, gains);
+        return {};
+    }
+
+    Refusal operator()(const command::Test& asked) {
+        const LoopSpec& loop = rig_->loops.at(asked.loop);
+        const LoopTest& test = asked.test;
+        const Unit& unit = rig_->signals[loop.output].unit;
+        log(fmt::format("test {} with a {} of {} for {}", loop.name, test_kind_names[test.kind],
+                        format_quantity(test.size, unit.as_difference()),
+                        format_duration(test.duration.count())));
+        Loops& loops = cycle_->loops_;
+        if (!armed()) return "arm the rig first";
+        if (cycle_->sequencer_.running()) return "pause the matrix first";
+        if (std::ranges::count(loops.statuses(), LoopState::testing, &LoopStatus::state) > 0)
+            return "a test is running already";
+        if (test.size == 0) return "the size cannot be zero";
+        if (test.duration < 20 * rig_->period || test.duration > longest_test)
+            return "a test lasts from 20 scans to 4 h";
+        if (loop.drives == LoopSpec::Drives::loop &&
+            loops.statuses()[loop.driven].mode == LoopMode::manual)
+            return "put the loop " + rig_->loops[loop.driven].name + " in auto first";
+        const double rest = cycle_->table_[loop.output].value;
+        for (const double move : {test.size, test.kind == TestKind::relay ? -test.size : 0}) {
+            if (Refusal refusal = outside(loop.pid.limits, rest + move, unit)) return refusal;
+        }
+        cycle_->outputs_.check_conditions();
+        if (!loops.permitted(loop)) return "the condition that its output needs does not hold";
+        if (!loops.start_test(asked.loop, test, now())) return "the loop has no usable reading";
+        return {};
+    }
+
+    Refusal operator()(const command::EndTest& end) {
+        log("end the test of " + rig_->loops.at(end.loop).name).loops_.end_test(end.loop);
         return {};
     }
 

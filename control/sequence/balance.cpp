@@ -27,6 +27,10 @@ public:
             const double value = signal.role == Role::constant ? signal.value : point.values[id];
             table_.set(id, value + errors[id] * signal.uncertainty.value_or(Tolerance{}).at(value));
         }
+        for (const MeasuredChannel& channel : rig_->measured) {
+            if (const std::optional<SignalId> standard = channel.standard())
+                table_.set(channel.signal, table_[channel.signal].value + table_[*standard].value);
+        }
         for (const Step& step : rig_->steps) {
             if (std::isnan(point.values[step.gives.front()])) calculator_.settle(step);
         }

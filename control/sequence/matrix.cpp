@@ -5,7 +5,7 @@
 
 #include <fmt/core.h>
 
-#include "control/signal/calculator.hpp"
+#include "control/sequence/targets.hpp"
 #include "daq/table/table.hpp"
 #include "daq/table/text_file.hpp"
 
@@ -15,9 +15,9 @@ namespace {
 /// Judges rows by the loops' setpoint ranges and the rig file's [[reach]] rules.
 class Reach {
 public:
-    explicit Reach(const Rig& rig) : rig_(&rig), table_(rig.signals), calculator_(rig, table_) {
-        for (const LoopSpec& loop : rig.loops) table_.set(loop.setpoint, loop.initial_setpoint);
-        for (const ReachRule& rule : rig.reach) rules_.emplace_back(rule.holds, rig, table_);
+    explicit Reach(const Rig& rig) : rig_(&rig), signals_(rig) {
+        for (const ReachRule& rule : rig.reach)
+            rules_.emplace_back(rule.holds, rig, signals_.table());
     }
 
     std::string obstacle(const std::vector<std::size_t>& loops,
@@ -33,12 +33,13 @@ public:
                                    format_quantity(loop.setpoint_range.low, signal.unit),
                                    format_quantity(loop.setpoint_range.high, signal.unit),
                                    unit_left_out ? " (a bare number is SI: head the column \"" +
-                                                       heading(signal.name, signal.unit) + "\")"
+                                                       heading(signal.name, signal.unit) +
+                                                       "\", or give --unit " + signal.name + "=" +
+                                                       signal.unit.symbol + ")"
                                                  : "");
             }
-            table_.set(loop.setpoint, targets[column]);
         }
-        for (const Step& step : rig_->steps) calculator_.settle(step);
+        signals_.set(loops, targets);
         for (std::size_t i = 0; i < rules_.size(); ++i) {
             const Reading verdict = rules_[i].evaluate();
             if (!usable(verdict.status) || verdict.value == 0) return rig_->reach[i].otherwise;
@@ -48,8 +49,7 @@ public:
 
 private:
     const Rig* rig_;
-    SignalTable table_;
-    Calculator calculator_;
+    TargetSignals signals_;
     std::vector<Expression> rules_;
 };
 
@@ -69,14 +69,15 @@ void refuse_other_columns(const Table& table, const std::vector<std::size_t>& us
     }
 }
 
-}  // namespace
-
-Matrix parse_matrix(const Rig& rig, std::string_view text, const std::string& source) {
+std::vector<std::string> target_names(const Rig& rig) {
     std::vector<std::string> names;
     for (const LoopSpec& loop : rig.loops) {
         if (!loop.outer) names.push_back(rig.signals[loop.measure].name);
     }
-    const Table table(text, source, names);
+    return names;
+}
+
+Matrix matrix_of(const Rig& rig, const Table& table, const std::string& source) {
     if (table.rows() > Matrix::most_rows) {
         throw InputError(table.origin(Matrix::most_rows),
                          fmt::format("a matrix can have {} rows at most", Matrix::most_rows));
@@ -90,7 +91,7 @@ Matrix parse_matrix(const Rig& rig, std::string_view text, const std::string& so
         matrix.loops.push_back(loop);
         columns.push_back(*column);
     }
-    refuse_other_columns(table, columns, names);
+    refuse_other_columns(table, columns, target_names(rig));
 
     matrix.rows.resize(table.rows());
     for (std::size_t i = 0; i < columns.size(); ++i) {
@@ -107,8 +108,14 @@ Matrix parse_matrix(const Rig& rig, std::string_view text, const std::string& so
     return matrix;
 }
 
-Matrix read_matrix(const Rig& rig, const std::filesystem::path& path) {
-    return parse_matrix(rig, read_text(path, Table::most_bytes), path.string());
+}  // namespace
+
+Matrix parse_matrix(const Rig& rig, std::string_view text, const std::string& source) {
+    return matrix_of(rig, Table(text, source, target_names(rig)), source);
+}
+
+Matrix read_matrix(const Rig& rig, const std::filesystem::path& path, const TableOptions& options) {
+    return matrix_of(rig, Table::read(path, target_names(rig), options), path.string());
 }
 
 std::map<std::string, double> Matrix::targets(const Rig& rig, std::size_t row) const {
@@ -141,6 +148,16 @@ Plan Plan::of(Matrix matrix) {
 
 std::size_t Plan::count(RowState state) const {
     return static_cast<std::size_t>(std::ranges::count(rows, state, &RowStatus::state));
+}
+
+std::optional<std::size_t> Plan::next_pending() const {
+    const auto pending = [&](std::size_t row) { return rows[row].state == RowState::pending; };
+    if (const auto found = std::ranges::find_if(order, pending); found != order.end())
+        return *found;
+    for (std::size_t row = 0; row < rows.size(); ++row) {
+        if (pending(row)) return row;
+    }
+    return std::nullopt;
 }
 
 }  // namespace dewline

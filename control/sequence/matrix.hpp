@@ -34,7 +34,8 @@ struct Matrix {
 
 /// A column is named for the signal that its loop measures. Throws InputError.
 Matrix parse_matrix(const Rig& rig, std::string_view text, const std::string& source);
-Matrix read_matrix(const Rig& rig, const std::filesystem::path& path);
+Matrix read_matrix(const Rig& rig, const std::filesystem::path& path,
+                   const TableOptions& options = {});
 
 /// "G 75 kg/m2s, x_avg 80.1 %".
 std::string describe_row(const Rig& rig, const Matrix& matrix, std::size_t row);
@@ -55,11 +56,14 @@ struct RowStatus {
 struct Plan {
     std::shared_ptr<const Matrix> matrix;
     std::vector<RowStatus> rows;
+    /// Rows to take first, in this order. Any others follow in the file's.
+    std::vector<std::size_t> order;
 
     /// Every row that can be reached is pending.
     static Plan of(Matrix matrix);
 
     [[nodiscard]] std::size_t count(RowState state) const;
+    [[nodiscard]] std::optional<std::size_t> next_pending() const;
 };
 
 }  // namespace dewline

@@ -81,6 +81,7 @@ std::vector<FlagInfo> all_flags(const Rig& rig) {
     flags.push_back({"incomplete", "A result or its uncertainty could not be worked out"});
     flags.push_back({"sensor_lost", "A redundant sensor stood in for one that failed"});
     flags.push_back({"not_steady", "Taken by hand while the rig was not steady"});
+    flags.push_back({"calibration_expired", "A sensor's calibration had run out"});
     return flags;
 }
 
@@ -102,6 +103,11 @@ Point reduce_capture(const Rig& rig, const Capture& capture) {
     Point point = reduce_leaves(rig, analysis, values, random);
     if (lost_a_sensor(rig, analysis)) point.flags.emplace_back("sensor_lost");
     if (!capture.steady) point.flags.emplace_back("not_steady");
+    const auto overdue = [&](const MeasuredChannel& channel) {
+        return channel.expired(capture.recording.end().utc) &&
+               std::ranges::count(analysis.leaves(), channel.signal) > 0;
+    };
+    if (std::ranges::any_of(rig.measured, overdue)) point.flags.emplace_back("calibration_expired");
     return point;
 }
 

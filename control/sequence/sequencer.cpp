@@ -132,18 +132,17 @@ void Sequencer::forget_typed_values() {
 
 void Sequencer::next_row() {
     forget_typed_values();
-    const std::vector<RowStatus>& rows = status_.plan->rows;
-    const auto next = std::ranges::find(rows, RowState::pending, &RowStatus::state);
+    const std::optional<std::size_t> next = status_.plan->next_pending();
     status_.in_row = {};
-    if (next == rows.end()) {
+    if (!next) {
         status_.activity = Activity::finished;
         report_({EventKind::row, "matrix",
                  fmt::format("finished, with {} of {} rows recorded",
-                             status_.plan->count(RowState::recorded), rows.size())});
+                             status_.plan->count(RowState::recorded), status_.plan->rows.size())});
         supervisor_->disarm();
         return;
     }
-    const auto row = static_cast<std::size_t>(next - rows.begin());
+    const std::size_t row = *next;
     const Matrix& matrix = *status_.plan->matrix;
     for (std::size_t column = 0; column < matrix.loops.size(); ++column) {
         loops_->set_setpoint(matrix.loops[column], matrix.rows[row].targets[column]);

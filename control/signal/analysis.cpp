@@ -32,9 +32,12 @@ std::vector<std::size_t> Analysis::trace(const std::vector<bool>& given) {
         const SignalId first = step.gives.front();
         const bool measured = step.kind == Step::Kind::measured;
         if (!needed[first] || (measured && step.needs.empty())) continue;
+        if (!given.empty() && given[first]) continue;
         // A table's readings are already corrected for their cold junctions and the atmosphere.
-        if (!given.empty() && (given[first] || measured)) continue;
-        for (const SignalId id : step.needs) needed[id] = true;
+        for (const SignalId id : step.needs) {
+            if (given.empty() || !measured || id == rig_->measured[step.index].standard())
+                needed[id] = true;
+        }
         for (const SignalId id : step.gives) computed[id] = !measured;
         steps_.insert(steps_.begin(), step);
     }
@@ -72,14 +75,19 @@ void Analysis::evaluate(std::span<const double> leaves, Work work) {
     for (const Step& step : steps_) {
         (calculator_.*work)(step);
         if (step.kind != Step::Kind::measured) continue;
-        // An error in a cold junction or the atmosphere passes into each channel that uses it.
-        const double value = table_[step.gives.front()].value;
-        const double reference = table_[step.needs.front()].value;
+        // An error in a calibration's reference passes into each channel that it calibrated, and
+        // one in a cold junction or the atmosphere into each channel that uses it.
+        const MeasuredChannel& channel = rig_->measured[step.index];
+        double value = table_[channel.signal].value;
+        if (const std::optional<SignalId> standard = channel.standard())
+            value += table_[*standard].value;
+        const double reference = channel.reference ? table_[*channel.reference].value : unknown;
         const double unmoved = references_[step.index].value_or(reference);
         references_[step.index] = unmoved;
-        if (reference == unmoved) continue;
-        const double gain = rig_->wiring.inputs[step.index].sensor->reference_gain(value, unmoved);
-        table_.set(step.gives.front(), value + gain * (reference - unmoved));
+        if (std::abs(reference - unmoved) > 0)
+            value += rig_->wiring.inputs[step.index].sensor->reference_gain(value, unmoved) *
+                     (reference - unmoved);
+        table_.set(channel.signal, value);
     }
 }
 

@@ -43,6 +43,7 @@ Calculator::Calculator(const Rig& rig, SignalTable& table)
       results_(rig.results.size()),
       lagged_(rig.derived.size(), unknown) {
     for (const DerivedChannel& channel : rig.derived) {
+        if (channel.lag_shown_by) learnt_.emplace(channel.signal, channel.lag);
         formulas_.emplace_back();
         if (channel.kind == DerivedChannel::Kind::formula)
             formulas_.back().emplace(channel.formula, rig, table);
@@ -65,9 +66,14 @@ void Calculator::apply_lag(std::size_t index, Seconds dt) {
     Reading reading = (*table_)[channel.signal];
     if (channel.lag == Seconds{} || !usable(reading.status)) return;
     double& lagged = lagged_[index];
-    lagged = std::isnan(lagged)
-                 ? reading.value
-                 : std::lerp(lagged, reading.value, lag_step(dt.count(), channel.lag.count()));
+    if (channel.lag_shown_by) {
+        lagged = learnt_.at(channel.signal)
+                     .update(reading.value, (*table_)[*channel.lag_shown_by].value, dt);
+    } else {
+        lagged = std::isnan(lagged)
+                     ? reading.value
+                     : std::lerp(lagged, reading.value, lag_step(dt.count(), channel.lag.count()));
+    }
     reading.value = lagged;
     table_->set(channel.signal, reading);
 }
@@ -89,8 +95,10 @@ void Calculator::convert(std::size_t index, const Reading& sensor) {
         table_->set(channel.signal, usable(sensor.status) ? reference : sensor);
         return;
     }
-    table_->set(channel.signal,
-                rig_->wiring.inputs[index].sensor->convert(sensor.value, reference.value));
+    Reading reading = rig_->wiring.inputs[index].sensor->convert(sensor.value, reference.value);
+    if (channel.calibration) reading.value = channel.calibration->correction(reading.value);
+    reading.age = sensor.age;
+    table_->set(channel.signal, reading);
 }
 
 Reading Calculator::derive(std::size_t index) const {

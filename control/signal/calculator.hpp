@@ -1,10 +1,12 @@
 #pragma once
 
+#include <map>
 #include <optional>
 #include <span>
 #include <vector>
 
 #include "control/signal/expression.hpp"
+#include "control/signal/learnt_lag.hpp"
 
 namespace dewline {
 
@@ -38,6 +40,8 @@ private:
     std::vector<double> results_;
     /// Apart from the table, so that a lag remembers across a bad reading.
     std::vector<double> lagged_;
+    /// By the channel's signal.
+    std::map<SignalId, LearntLag> learnt_;
 };
 
 }  // namespace dewline

@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "daq/reading.hpp"
+#include "reduction/units/unit.hpp"
 
 namespace dewline {
 
@@ -16,6 +17,9 @@ enum class PortKind : std::uint8_t { analog_in, analog_out, digital_in, digital_
 enum class Reference : std::uint8_t { ground, common, differential, other };
 
 inline constexpr Names<Reference, 4> reference_names{{"ground", "common", "differential", "other"}};
+
+/// How Modbus registers hold a number.
+enum class WordFormat : std::uint8_t { int16, uint16, int32, uint32, float32 };
 
 /// One terminal of a device, and how it is to be used.
 struct Port {
@@ -45,6 +49,15 @@ struct Port {
     bool counts_down = false;
     /// The PFI terminal that feeds a National Instruments counter.
     std::optional<unsigned> terminal;
+
+    /// What a scanner measures, a Modbus port's table, or a log's column.
+    std::string function;
+    WordFormat format = WordFormat::uint16;
+    bool low_word_first = false;
+    /// An output's, for a device that has to write it by itself.
+    double safe_signal = 0;
+    /// The kind of quantity that a log's column must have.
+    Unit unit;
 };
 
 /// A cubic about an origin, as Comedi's calibrations have it.
@@ -73,6 +86,8 @@ struct Sample {
     double counts = 0;
     /// An analog conversion was at an end of its range.
     bool clipped = false;
+    /// Since a slow instrument gave it.
+    Seconds age{};
 };
 
 enum class Transfer : std::uint8_t {
@@ -102,6 +117,9 @@ public:
     /// `port` is a position in the list given to open().
     virtual Transfer read(std::size_t port, Sample& sample) = 0;
     virtual Transfer write(std::size_t port, std::uint32_t counts) = 0;
+
+    /// Waits briefly until what was written has reached the instrument. False if it has not.
+    virtual bool flush() { return true; }
 };
 
 }  // namespace dewline

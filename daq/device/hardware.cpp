@@ -97,7 +97,7 @@ Reading Hardware::read_input(std::size_t index) {
     const Transfer transfer = card.open ? card.device->read(input.port, sample) : Transfer::failed;
     if (transfer == Transfer::lost) lose(wiring.device);
     if (transfer != Transfer::done) return {unknown, Status::stale, age};
-    input.answered = now_;
+    input.answered = now_ - sample.age;
     if (sample.clipped) return {unknown, wiring.sensor->when_clipped()};
 
     const Converter& converter = card.converters[input.port];
@@ -109,7 +109,7 @@ Reading Hardware::read_input(std::size_t index) {
         signal = (pulses < 0 ? pulses + converter.max_counts + 1 : pulses) / age.count();
     }
     // Signals are stored in single precision. Rounding here makes the stored one the one used.
-    return {static_cast<float>(signal / wiring.transfer), Status::good};
+    return {static_cast<float>(signal / wiring.transfer), Status::good, sample.age};
 }
 
 void Hardware::write_output(std::size_t index, double value) {
@@ -148,6 +148,7 @@ bool Hardware::write_safe() {
         write_output(i, wiring_.outputs[i].safe);
         reached = reached && !lost(wiring_.outputs[i].device);
     }
+    for (const Card& card : cards_) reached = (!card.open || card.device->flush()) && reached;
     return reached;
 }
 

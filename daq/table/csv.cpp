@@ -21,8 +21,9 @@ bool starts_with_comment(std::string_view text) {
 
 }  // namespace
 
-CsvReader::CsvReader(std::string_view text, char separator, std::string file)
-    : rest_(text), separator_(separator), file_(std::move(file)) {}
+CsvReader::CsvReader(std::string_view text, char separator, std::string file,
+                     std::size_t first_line)
+    : rest_(text), separator_(separator), file_(std::move(file)), line_(first_line) {}
 
 std::optional<CsvRecord> CsvReader::next() {
     while (!rest_.empty()) {
@@ -55,6 +56,7 @@ std::string CsvReader::take_cell() {
         std::ranges::find_if(rest_, [&](char c) { return c == separator_ || c == '\n'; });
     cell.append(rest_.begin(), end);
     rest_ = {end, rest_.end()};
+    if (cell.find_first_of("\xC2\xE2") == std::string::npos) return std::string(trim(cell));
     cell = replace_all(replace_all(std::move(cell), "\u00a0", " "), "\u202f", " ");
     return std::string(trim(replace_all(std::move(cell), "\u200b", "")));
 }

@@ -20,7 +20,7 @@ class CsvReader {
 public:
     static constexpr std::size_t most_columns = 4096;
 
-    CsvReader(std::string_view text, char separator, std::string file);
+    CsvReader(std::string_view text, char separator, std::string file, std::size_t first_line = 1);
 
     /// The next record that is neither empty nor a # comment. Throws InputError.
     std::optional<CsvRecord> next();
@@ -33,7 +33,7 @@ private:
     std::string_view rest_;
     char separator_;
     std::string file_;
-    std::size_t line_ = 1;
+    std::size_t line_;
 };
 
 }  // namespace dewline

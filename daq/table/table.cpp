@@ -15,20 +15,6 @@ namespace {
 
 constexpr std::size_t most_title_rows = 100;
 
-std::string name_key(std::string_view name) {
-    return replace_all(replace_all(lower_case(name), " ", "_"), "-", "_");
-}
-
-/// "G [kg/m2s]", "G (kg/m2s)" or "G".
-Table::Column split_heading(std::string_view cell) {
-    const std::size_t open = cell.find_first_of("[(");
-    if (open == std::string_view::npos || !(cell.ends_with(']') || cell.ends_with(')'))) {
-        return {std::string(cell), ""};
-    }
-    return {std::string(trim(cell.substr(0, open))),
-            std::string(trim(cell.substr(open + 1, cell.size() - open - 2)))};
-}
-
 bool starts_with_number(std::string_view cell) {
     const std::size_t first = cell.find_first_not_of("+-−.,");
     return first != std::string_view::npos && is_digit(cell[first]) && !cell.starts_with("1/");
@@ -87,8 +73,9 @@ Headings find_headings(std::string_view text, const std::string& file,
 
 }  // namespace
 
-Table::Table(std::string_view text, std::string file, const std::vector<std::string>& expected)
-    : file_(std::move(file)) {
+Table::Table(std::string_view text, std::string file, const std::vector<std::string>& expected,
+             const TableOptions& options)
+    : file_(std::move(file)), mark_(options.decimal) {
     const Headings headings = find_headings(text, file_, expected);
     separator_ = headings.separator;
     heading_line_ = headings.line;
@@ -107,10 +94,29 @@ Table::Table(std::string_view text, std::string file, const std::vector<std::str
         break;
     }
     read_rows(reader);
+    for (const auto& [name, unit] : options.units) {
+        const std::optional<std::size_t> column = find(name);
+        if (!column)
+            throw InputError(heading_origin(), "--unit: there is no column " + in_quotes(name) +
+                                                   " " + suggest(name, names_of(columns_)));
+        columns_[*column].unit = unit;
+    }
 }
 
-Table Table::read(const std::filesystem::path& path, const std::vector<std::string>& expected) {
-    return {read_text(path, most_bytes), path.string(), expected};
+Table Table::read(const std::filesystem::path& path, const std::vector<std::string>& expected,
+                  const TableOptions& options) {
+    const std::vector<SheetText> sheets = table_texts(path, options);
+    const auto matches = [&](const SheetText& sheet) -> std::size_t {
+        try {
+            return find_headings(sheet.text, path, expected).matches;
+        } catch (const InputError&) {
+            return 0;
+        }
+    };
+    const SheetText& sheet = *std::ranges::max_element(sheets, {}, matches);
+    return {sheet.text,
+            path.string() + (sheets.size() > 1 ? ", sheet " + in_quotes(sheet.name) : ""), expected,
+            options};
 }
 
 void Table::read_rows(CsvReader& reader) {
@@ -161,7 +167,7 @@ double Table::quantity(const std::string& cell, const Unit& unit, const Unit& li
         (separator_ == ';' || cell.find(',') != std::string::npos)) {
         throw InputError(in_quotes(cell) +
                          " may have a decimal mark or a thousands separator: "
-                         "leave the separator out, or give one more decimal");
+                         "give --decimal point or --decimal comma, or leave the separator out");
     }
     const DecimalMark mark = mark_.value_or(decimal_mark_shown(cell).value_or(DecimalMark::point));
     const std::string plain = plain_number(cell, mark);
@@ -187,6 +193,25 @@ std::vector<double> Table::quantities(std::size_t column, const Unit& like) cons
         }
     }
     return values;
+}
+
+std::string name_key(std::string_view name) {
+    return replace_all(replace_all(lower_case(name), " ", "_"), "-", "_");
+}
+
+Table::Column split_heading(std::string_view cell) {
+    const std::size_t open = cell.find_first_of("[(");
+    if (open == std::string_view::npos || !(cell.ends_with(']') || cell.ends_with(')'))) {
+        return {std::string(cell), ""};
+    }
+    return {std::string(trim(cell.substr(0, open))),
+            std::string(trim(cell.substr(open + 1, cell.size() - open - 2)))};
+}
+
+std::vector<SheetText> table_texts(const std::filesystem::path& path, const TableOptions& options) {
+    const std::string bytes = read_bytes(path, Table::most_bytes);
+    if (is_workbook(bytes)) return read_workbook(bytes, path.string(), options.sheet);
+    return {{"", decode_text(bytes, path.string(), options.encoding)}};
 }
 
 }  // namespace dewline

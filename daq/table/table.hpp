@@ -7,6 +7,8 @@
 
 #include "daq/table/csv.hpp"
 #include "daq/table/number_style.hpp"
+#include "daq/table/table_options.hpp"
+#include "daq/table/workbook.hpp"
 #include "reduction/text/error.hpp"
 #include "reduction/units/unit.hpp"
 
@@ -25,8 +27,11 @@ public:
     };
 
     /// The row of headings is the one with most of the `expected` names. Throws InputError.
-    Table(std::string_view text, std::string file, const std::vector<std::string>& expected);
-    static Table read(const std::filesystem::path& path, const std::vector<std::string>& expected);
+    Table(std::string_view text, std::string file, const std::vector<std::string>& expected,
+          const TableOptions& options = {});
+    /// Of a workbook, it is the sheet with most of them.
+    static Table read(const std::filesystem::path& path, const std::vector<std::string>& expected,
+                      const TableOptions& options = {});
 
     [[nodiscard]] const std::vector<Column>& columns() const { return columns_; }
     [[nodiscard]] std::size_t rows() const { return rows_.size(); }
@@ -52,5 +57,14 @@ private:
     std::vector<CsvRecord> rows_;
     std::optional<DecimalMark> mark_;
 };
+
+/// A text file, or each sheet of a workbook. Throws InputError.
+std::vector<SheetText> table_texts(const std::filesystem::path& path, const TableOptions& options);
+
+/// "G [kg/m2s]", "G (kg/m2s)" or "G".
+Table::Column split_heading(std::string_view cell);
+
+/// The same for names that differ in letter case, or by a space or a hyphen for an underscore.
+std::string name_key(std::string_view name);
 
 }  // namespace dewline

@@ -70,6 +70,9 @@ public:
         add(sheet, "note", &StoredPoint::note);
         if (options_.with_rejected)
             add(sheet, "rejected", [](const StoredPoint& p) { return p.rejected.value_or(""); });
+        if (std::ranges::any_of(stored_, [](const StoredPoint& p) { return p.revision > 1; }))
+            add(sheet, "revision",
+                [](const StoredPoint& p) { return static_cast<double>(p.revision); });
         add(sheet, "utc", [](const StoredPoint& p) { return format_utc(p.utc); });
         add(sheet, "origin", [&](const StoredPoint&) {
             return std::string(runs_.back().simulated ? "simulated" : "measured");
@@ -172,7 +175,7 @@ void add_results(Sheet& sheet, const std::vector<const Point*>& points,
 }
 
 std::vector<StoredPoint> exported_points(const Database& database, const ExportOptions& options) {
-    std::vector<StoredPoint> points = database.points();
+    std::vector<StoredPoint> points = database.points(options.revision);
     std::erase_if(
         points, [&](const StoredPoint& point) { return point.rejected && !options.with_rejected; });
     return points;

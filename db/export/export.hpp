@@ -19,6 +19,8 @@ struct ExportOptions {
     ExportFormat format = ExportFormat::csv;
     UnitSystem units = UnitSystem::si;
     bool with_rejected = false;
+    /// The latest, unless one is given.
+    std::optional<std::int64_t> revision;
 };
 
 /// The points that an export holds.

@@ -4,6 +4,8 @@
 #include <ranges>
 #include <utility>
 
+#include <fmt/core.h>
+
 #include "db/sql.hpp"
 
 namespace dewline {
@@ -31,11 +33,33 @@ bool same_targets(const Targets& a, const Targets& b) {
     });
 }
 
-void read_values(const SQLite::Database& database, StoredPoint& stored) {
-    auto values = sql::query(database,
-                             "SELECT name, is_result, value, systematic, random, truth FROM "
-                             "point_values WHERE point = ? ORDER BY position",
-                             stored.id);
+/// Finds the revision that is wanted. True if it is not the latest.
+bool choose_revision(const SQLite::Database& database, StoredPoint& stored,
+                     std::optional<std::int64_t> wanted) {
+    stored.reduced_in = stored.run;
+    auto row = sql::query(
+        database,
+        "SELECT revision, run, flags_before FROM point_revisions WHERE point = ? ORDER BY revision",
+        stored.id);
+    while (row.executeStep()) {
+        if (wanted && row.getColumn(0).getInt64() > *wanted) {
+            stored.point.flags = split(row.getColumn(2).getString(), ' ');
+            return true;
+        }
+        stored.revision = row.getColumn(0).getInt64();
+        stored.reduced_in = row.getColumn(1).getInt64();
+    }
+    return false;
+}
+
+void read_values(const SQLite::Database& database, StoredPoint& stored, bool superseded) {
+    const auto select = [&](const char* columns, const char* table, const char* order) {
+        const std::string text = fmt::format(
+            "SELECT {} FROM {}_{} WHERE point = ?1 AND {} = ?2 ORDER BY {}", columns,
+            superseded ? "superseded" : "point", table, superseded ? "revision" : "?2", order);
+        return sql::query(database, text.c_str(), stored.id, stored.revision);
+    };
+    auto values = select("name, is_result, value, systematic, random, truth", "values", "position");
     while (values.executeStep()) {
         const PointValue value{
             values.getColumn(0),
@@ -46,10 +70,8 @@ void read_values(const SQLite::Database& database, StoredPoint& stored) {
         if (!values.getColumn(5).isNull())
             stored.truth[value.name] = values.getColumn(5).getDouble();
     }
-    auto shares =
-        sql::query(database, R"(SELECT result, source, systematic, random FROM point_shares
-        WHERE point = ? ORDER BY systematic * systematic + random * random DESC, source)",
-                   stored.id);
+    auto shares = select("result, source, systematic, random", "shares",
+                         "systematic * systematic + random * random DESC, source");
     while (shares.executeStep()) {
         const auto result = std::ranges::find(stored.point.results, shares.getColumn(0).getString(),
                                               &PointValue::name);
@@ -117,7 +139,7 @@ std::vector<StoredSignal> Database::signals() const {
     return signals;
 }
 
-std::vector<StoredPoint> Database::points() const {
+std::vector<StoredPoint> Database::points(std::optional<std::int64_t> revision) const {
     std::vector<StoredPoint> points;
     auto row = sql::query(*database_,
                           "SELECT id, run, matrix, row, t_start, t_end, utc, flags, note, rejected "
@@ -133,7 +155,7 @@ std::vector<StoredPoint> Database::points() const {
                           .point = {.flags = split(row.getColumn(7).getString(), ' ')},
                           .note = row.getColumn(8)};
         if (!row.getColumn(9).isNull()) point.rejected = row.getColumn(9).getString();
-        read_values(*database_, point);
+        read_values(*database_, point, choose_revision(*database_, point, revision));
         points.push_back(std::move(point));
     }
     return points;

@@ -33,8 +33,9 @@ public:
     /// Every signal of any run, as the latest run that has it describes it.
     [[nodiscard]] std::vector<StoredSignal> signals() const;
 
-    /// Rejected points too, in the order of recording.
-    [[nodiscard]] std::vector<StoredPoint> points() const;
+    /// Rejected points too, in the order of recording. Each is in its latest revision, or in the
+    /// latest up to the one given.
+    [[nodiscard]] std::vector<StoredPoint> points(std::optional<std::int64_t> revision = {}) const;
 
     /// In order of rig time: the last `most` of those with an id above `after`.
     [[nodiscard]] std::vector<StoredEvent> events(std::int64_t after = 0,

@@ -20,8 +20,9 @@ Figure::Axis axis_of(const std::string& label, const Unit& unit) {
             .from_zero = unit.dimension != parse_unit("K").dimension || unit.difference};
 }
 
-Scatter from_table(const std::filesystem::path& path, const std::string& x, const std::string& y) {
-    const Table table = Table::read(path, {x, y});
+Scatter from_table(const std::filesystem::path& path, const std::string& x, const std::string& y,
+                   const TableOptions& options) {
+    const Table table = Table::read(path, {x, y}, options);
     Scatter scatter{path.filename()};
     const auto take = [&](const std::string& name, Figure::Axis& axis,
                           std::vector<double>& values) {
@@ -72,9 +73,9 @@ Scatter scatter_of(const Database& database, const std::string& x, const std::st
     return scatter;
 }
 
-Scatter read_scatter(const std::filesystem::path& path, const std::string& x,
-                     const std::string& y) {
-    return is_database(path) ? scatter_of(Database(path), x, y) : from_table(path, x, y);
+Scatter read_scatter(const std::filesystem::path& path, const std::string& x, const std::string& y,
+                     const TableOptions& options) {
+    return is_database(path) ? scatter_of(Database(path), x, y) : from_table(path, x, y, options);
 }
 
 std::optional<Interval> parse_range(const std::string& text, const Unit& like) {

@@ -11,7 +11,8 @@ namespace dewline {
 Scatter scatter_of(const Database& database, const std::string& x, const std::string& y);
 
 /// The same from a database, or two columns from a table.
-Scatter read_scatter(const std::filesystem::path& path, const std::string& x, const std::string& y);
+Scatter read_scatter(const std::filesystem::path& path, const std::string& x, const std::string& y,
+                     const TableOptions& options = {});
 
 /// "10:61kW/m2" or "10kW/m2:61kW/m2". Empty text gives nothing. Throws InputError.
 std::optional<Interval> parse_range(const std::string& text, const Unit& like);

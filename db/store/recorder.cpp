@@ -62,16 +62,7 @@ void Recorder::begin() {
 void Recorder::scan(const Snapshot& snapshot) {
     Frame* frame = frames_.vacant();
     if (frame == nullptr) return;  // The writer sees the jump in the scans' numbers.
-    frame->scan = snapshot.scan;
-    frame->microseconds = to_microseconds(snapshot.when.t);
-    frame->utc = snapshot.when.utc;
-    std::size_t column = 0;
-    for (const auto* readings : {&snapshot.readings, &snapshot.sensors}) {
-        for (const Reading& reading : *readings) {
-            frame->values[column] = static_cast<float>(reading.value);
-            frame->statuses[column++] = reading.status;
-        }
-    }
+    frame->fill(snapshot.scan, snapshot.when, snapshot.readings, snapshot.sensors);
     frames_.push();
 }
 
@@ -163,7 +154,7 @@ void Recorder::take(const Capture& capture) {
     const auto stored_time = [](Moment when) { return from_microseconds(to_microseconds(when.t)); };
     // A point starts after the scan before its first. Real scans jitter, so there it is half way.
     const Moment before_first{capture.recording.start().t -
-                              rig_->period * (rig_->simulated() ? 1 : 0.5)};
+                              rig_->period * (rig_->on_virtual_time() ? 1 : 0.5)};
     StoredPoint point{.t_start = stored_time(before_first),
                       .t_end = stored_time(capture.recording.end()),
                       .utc = capture.recording.end().utc,

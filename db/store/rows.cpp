@@ -29,6 +29,24 @@ void set_observations(SQLite::Database& database, std::int64_t point,
     if (!observations.empty()) rebuild_points_view(database);
 }
 
+void insert_values(SQLite::Database& database, const StoredPoint& stored) {
+    std::size_t position = 0;
+    const auto insert_value = [&](const PointValue& value, bool is_result) {
+        const auto truth = stored.truth.find(value.name);
+        sql::run(database, "INSERT INTO point_values VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", stored.id,
+                 value.name, position++, is_result, value.value, value.uncertainty.total(),
+                 value.uncertainty.systematic, value.uncertainty.random,
+                 truth != stored.truth.end() ? truth->second : unknown);
+        for (const Share& share : value.shares) {
+            sql::run(database, "INSERT INTO point_shares VALUES (?, ?, ?, ?, ?)", stored.id,
+                     value.name, share.source, share.uncertainty.systematic,
+                     share.uncertainty.random);
+        }
+    };
+    for (const PointValue& result : stored.point.results) insert_value(result, true);
+    for (const PointValue& reading : stored.point.readings) insert_value(reading, false);
+}
+
 }  // namespace
 
 void insert_run(SQLite::Database& database, std::int64_t run, const Rig& rig,
@@ -85,22 +103,28 @@ void insert_point(SQLite::Database& database, const StoredPoint& stored) {
         stored.id, stored.run, stored.matrix, stored.row, stored.t_start, stored.t_end, stored.utc,
         join(stored.point.flags, " "), stored.note, stored.rejected);
     if (added == 0) return;
-    std::size_t position = 0;
-    const auto insert_value = [&](const PointValue& value, bool is_result) {
-        const auto truth = stored.truth.find(value.name);
-        sql::run(database, "INSERT INTO point_values VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)", stored.id,
-                 value.name, position++, is_result, value.value, value.uncertainty.total(),
-                 value.uncertainty.systematic, value.uncertainty.random,
-                 truth != stored.truth.end() ? truth->second : unknown);
-        for (const Share& share : value.shares) {
-            sql::run(database, "INSERT INTO point_shares VALUES (?, ?, ?, ?, ?)", stored.id,
-                     value.name, share.source, share.uncertainty.systematic,
-                     share.uncertainty.random);
-        }
-    };
-    for (const PointValue& result : stored.point.results) insert_value(result, true);
-    for (const PointValue& reading : stored.point.readings) insert_value(reading, false);
+    insert_values(database, stored);
     set_observations(database, stored.id, stored.observations);
+}
+
+void revise_point(SQLite::Database& database, const StoredPoint& stored,
+                  const std::string& reason) {
+    const int added = sql::run(database,
+                               "INSERT OR IGNORE INTO point_revisions SELECT id, ?, ?, ?, flags "
+                               "FROM point_records WHERE id = ?",
+                               stored.revision, stored.reduced_in, reason, stored.id);
+    if (added == 0) return;
+    sql::run(database,
+             "INSERT INTO superseded_values SELECT ?, * FROM point_values WHERE point = ?",
+             stored.revision - 1, stored.id);
+    sql::run(database,
+             "INSERT INTO superseded_shares SELECT ?, * FROM point_shares WHERE point = ?",
+             stored.revision - 1, stored.id);
+    sql::run(database, "DELETE FROM point_values WHERE point = ?", stored.id);
+    sql::run(database, "DELETE FROM point_shares WHERE point = ?", stored.id);
+    sql::run(database, "UPDATE point_records SET flags = ? WHERE id = ?",
+             join(stored.point.flags, " "), stored.id);
+    insert_values(database, stored);
 }
 
 void insert_event(SQLite::Database& database, std::int64_t run, std::optional<std::int64_t> serial,

@@ -21,6 +21,9 @@ void insert_plan(SQLite::Database& database, std::int64_t run, std::int64_t matr
 
 void insert_point(SQLite::Database& database, const StoredPoint& point);
 
+/// Gives a stored point the numbers of its next revision, and keeps those that it had.
+void revise_point(SQLite::Database& database, const StoredPoint& point, const std::string& reason);
+
 void insert_event(SQLite::Database& database, std::int64_t run, std::optional<std::int64_t> serial,
                   const Event& event);
 

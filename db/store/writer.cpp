@@ -69,7 +69,7 @@ void Writer::continue_from_last_run() {
         return fmt::format("the {} rig {} with {}", simulated ? "simulated" : "real",
                            in_quotes(rig), fluid);
     };
-    if (last.rig != rig_->name || last.fluid != rig_->fluid->name() ||
+    if (last.rig != rig_->name || (last.fluid != rig_->fluid->name() && !settings_.revising) ||
         last.simulated != rig_->simulated()) {
         throw InputError({settings_.path.string()},
                          fmt::format("it holds {}: give {} a database of its own",
@@ -77,6 +77,7 @@ void Writer::continue_from_last_run() {
                                      describe(rig_->name, rig_->fluid->name(), rig_->simulated())));
     }
     start_.t = Seconds{std::floor(read_end_time(*database_)) + 1};
+    if (settings_.revising) return;
     add({.kind = EventKind::gap,
          .source = "service",
          .message =
@@ -154,6 +155,15 @@ void Writer::add(StoredPoint point) {
     points_.push_back(std::move(point));
 }
 
+void Writer::revise(StoredPoint point, const std::string& reason) {
+    point.reduced_in = run_;
+    events_.push_back({.kind = EventKind::point,
+                       .source = fmt::format("point {}", point.id),
+                       .message = fmt::format("revision {}: {}", point.revision, reason),
+                       .when = start_});
+    revisions_.emplace_back(std::move(point), reason);
+}
+
 void Writer::end_run(std::uint64_t scans, Moment when) {
     close_block();
     if (scans > last_scan_) lose_scans(scans - last_scan_, last_us_);
@@ -186,6 +196,7 @@ std::vector<StoredPoint> Writer::commit() {
              .when = last});
     }
     plans_.clear();
+    revisions_.clear();
     stored_plan_ = latest_plan_;
     return std::exchange(points_, {});
 }
@@ -204,6 +215,7 @@ void Writer::write_all() {
         insert_plan(database, run_, plan.matrix, *rig_, *plan.plan, before);
     }
     for (const StoredPoint& point : points_) insert_point(database, point);
+    for (const auto& [point, reason] : revisions_) revise_point(database, point, reason);
     std::int64_t serial = events_stored_;
     for (const Event& event : events_) insert_event(database, run_, ++serial, event);
     if (ended_utc_)

@@ -23,6 +23,8 @@ struct StorageSettings {
     std::string vfs;
     /// How many bytes of compressed scans may wait for a disk that is in trouble.
     std::size_t backlog_limit = 32U << 20U;
+    /// The run only works points out again, and may do so with another fluid.
+    bool revising = false;
 };
 
 /// One run's connection to its database. It gathers what is to be stored and writes it in one
@@ -45,6 +47,7 @@ public:
     /// Gives the point its numbers, and ties it to the latest plan.
     void add(StoredPoint point);
 
+    void revise(StoredPoint point, const std::string& reason);
     /// Scans up to this number were made, so any that have not arrived are lost.
     void end_run(std::uint64_t scans, Moment when);
 
@@ -102,6 +105,7 @@ private:
     NumberedPlan latest_plan_;
     NumberedPlan stored_plan_;
     std::vector<StoredPoint> points_;
+    std::vector<std::pair<StoredPoint, std::string>> revisions_;
 };
 
 }  // namespace dewline

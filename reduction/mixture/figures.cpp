@@ -101,7 +101,7 @@ Figure boiling_figure(const TubeFlow& flow, const Charge& charge, double pressur
                                  "Annular flow boiling by Hong et al. (2003).",
                                  fraction_axis(charge),
                                  {.label = "Boiling h", .unit = "W/m2K", .from_zero = false}},
-                                {"Linear", "Film alone", "With mass transfer"});
+                                {"Linear by mole", "Film alone", "Mass transfer"});
     for (int percent = 0; percent <= 100; percent += 2) {
         const MixtureBoiling at = boil_mixture(flow, charge.with_first(percent / 100.0), pressure);
         extend(figure, percent / 100.0, {at.h_linear, at.cases.back().h, at.h});

@@ -18,10 +18,12 @@ constexpr std::size_t longest_symbol = 40;
 
 /// The typographic forms that people paste, in ASCII.
 std::string plain_spelling(std::string_view symbol) {
-    static constexpr std::array<std::pair<std::string_view, std::string_view>, 20> spellings{{
-        {"²", "2"},      {"³", "3"}, {"¹", "1"}, {"⁻", "-"},   {"−", "-"},  {"µ", "u"},  {"μ", "u"},
-        {"Ω", "ohm"},    {"℃", "C"}, {"° ", ""}, {"°", ""},    {"º", ""},   {"·", " "},  {"⋅", " "},
-        {"\u00a0", " "}, {"**", ""}, {"^", ""},  {"deg ", ""}, {"deg", ""}, {"DEG", ""},
+    static constexpr std::array<std::pair<std::string_view, std::string_view>, 27> spellings{{
+        {"²", "2"},   {"³", "3"},     {"¹", "1"},      {"⁻", "-"},   {"−", "-"},  {"µ", "u"},
+        {"μ", "u"},   {"Ω", "ohm"},   {"℃", "C"},      {"° ", ""},   {"°", ""},   {"º", ""},
+        {"·", " "},   {"⋅", " "},     {"\u00a0", " "}, {"**", ""},   {"^", ""},   {"deg ", ""},
+        {"deg", ""},  {"DEG ", ""},   {"DEG", ""},     {"Deg ", ""}, {"Deg", ""}, {"Volts", "V"},
+        {"VDC", "V"}, {"Ohm", "ohm"}, {"℉", "F"},
     }};
     std::string plain(symbol);
     for (const auto& [from, to] : spellings) plain = replace_all(std::move(plain), from, to);

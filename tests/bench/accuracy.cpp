@@ -18,11 +18,13 @@ struct Tally {
     double alarms = 0;
     double h_held = 0;
     double x_held = 0;
+    double x_squares = 0;
     double worst_seconds_a_row = 0;
+    bool reorder = true;
 
     void run(const Rig& rig, const std::string& matrix, std::uint64_t seed) {
         TestRig test(rig, seed);
-        test.start(matrix);
+        test.start(matrix, reorder);
         test.finish();
         const Plan& plan = *test.now().sequence.plan;
         rows += static_cast<double>(plan.rows.size() - plan.count(RowState::unreachable));
@@ -48,7 +50,9 @@ struct Tally {
             };
             ++points;
             h_held += held("h", 0);
-            if (taken.truth.contains("x_avg")) x_held += held("x_avg", 0.005);
+            if (!taken.truth.contains("x_avg")) continue;
+            x_held += held("x_avg", 0.005);
+            x_squares += std::pow(taken.point.result("x_avg").value - taken.truth.at("x_avg"), 2);
         }
         if (test.points.size() < 2) return;
         const Seconds between =
@@ -63,6 +67,7 @@ struct Tally {
                           {"alarms", alarms},
                           {"h_held_%", 100 * h_held / points},
                           {"x_held_%", 100 * x_held / points},
+                          {"x_rms", std::sqrt(x_squares / points)},
                           {"worst_s_a_row", worst_seconds_a_row}};
         if (points < rows || trips > 0) state.SkipWithError("a row was not recorded");
     }
@@ -83,14 +88,28 @@ void short_matrix_over_100_seeds(benchmark::State& state) {
 }
 BENCHMARK(short_matrix_over_100_seeds)->Iterations(100)->Unit(benchmark::kSecond);
 
-void kenney_matrix_over_10_seeds(benchmark::State& state) {
-    const Rig rig = acrc_rig();
+void kenney_matrix_over_10_seeds(benchmark::State& state, bool reorder, bool feed_forward) {
+    Rig rig = acrc_rig();
+    for (LoopSpec& loop : rig.loops) {
+        if (feed_forward) break;
+        loop.feed_forward = loop.lead = std::nullopt;
+        // This one's schedule leaves large moves to feed-forward.
+        if (loop.name == "pressure") loop.schedule.reset();
+    }
     const std::string matrix = read_text(source_path("rigs/acrc-matrix.csv"), 1U << 20U);
-    Tally tally;
+    Tally tally{.reorder = reorder};
     for (std::uint64_t seed = 1; state.KeepRunning(); ++seed) tally.run(rig, matrix, seed);
     tally.report(state);
 }
-BENCHMARK(kenney_matrix_over_10_seeds)->Iterations(10)->Unit(benchmark::kSecond);
+BENCHMARK_CAPTURE(kenney_matrix_over_10_seeds, as_shipped, true, true)
+    ->Iterations(10)
+    ->Unit(benchmark::kSecond);
+BENCHMARK_CAPTURE(kenney_matrix_over_10_seeds, in_order, false, true)
+    ->Iterations(10)
+    ->Unit(benchmark::kSecond);
+BENCHMARK_CAPTURE(kenney_matrix_over_10_seeds, feedback, false, false)
+    ->Iterations(10)
+    ->Unit(benchmark::kSecond);
 
 void other_rig_over_20_seeds(benchmark::State& state, const std::string& name) {
     const Rig rig = shipped_rig(name);

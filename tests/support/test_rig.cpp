@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "control/rig/devices.hpp"
+#include "control/sequence/order.hpp"
 
 namespace dewline::testing {
 
@@ -58,9 +59,9 @@ bool TestRig::run_until(const std::function<bool()>& done, Seconds time) {
     return done();
 }
 
-void TestRig::start(const std::string& matrix) {
-    const auto plan =
-        std::make_shared<const Plan>(Plan::of(parse_matrix(rig, matrix, "matrix.csv")));
+void TestRig::start(const std::string& matrix, bool reorder) {
+    const auto plan = std::make_shared<Plan>(Plan::of(parse_matrix(rig, matrix, "matrix.csv")));
+    if (reorder) shorten_moves(rig, *plan);
     for (const command::Any& step :
          std::vector<command::Any>{command::Load{plan}, command::Arm{}, command::Start{}}) {
         if (const Refusal refusal = apply(step)) throw std::runtime_error(*refusal);

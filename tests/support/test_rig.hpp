@@ -35,7 +35,7 @@ public:
 
     Refusal apply(const command::Any& command) { return cycle_->apply(command, "test"); }
     /// Loads the matrix, arms and starts. Throws if any of them is refused.
-    void start(const std::string& matrix);
+    void start(const std::string& matrix, bool reorder = false);
     /// Until the matrix has finished or the rig has tripped.
     void finish();
     void fault(const std::string& name);

@@ -15,6 +15,7 @@ BUILD = Path(os.environ.get("DEWLINE_BUILD", ROOT / "build"))
 DEWLINE = BUILD / "bin" / "dewline"
 RIG = ROOT / "rigs" / "acrc.toml"
 DATA = ROOT / "tests" / "data"
+PUBLIC = Path(os.environ.get("DEWLINE_PUBLIC_DATA", ROOT.parent / "shared" / "public"))
 SANITIZED = BUILD.name != "build"
 HEADINGS = "G [kg/m2s],x_avg [%],P_sat [kPa],delta_T [K]\n"
 
@@ -50,7 +51,7 @@ def eventually(condition, patience=120):
     deadline = time.monotonic() + patience
     while not (value := condition()):
         assert time.monotonic() < deadline, "it never happened"
-        time.sleep(0.02)
+        time.sleep(0.01)
     return value
 
 
@@ -64,11 +65,11 @@ def running(pid):
 class Service:
     """A dewline process that listens on a free loopback port."""
 
-    def __init__(self, folder, *arguments, **options):
+    def __init__(self, folder, *arguments, listen="127.0.0.1", **options):
         self.log_path = folder / f"service-{time.monotonic_ns()}.log"
         with self.log_path.open("w") as log:
             self.process = subprocess.Popen(
-                [DEWLINE, *map(str, arguments), "--listen", "127.0.0.1:0"],
+                [DEWLINE, *map(str, arguments), "--listen", listen + ":0"],
                 stdout=subprocess.DEVNULL,
                 stderr=log,
                 **options,
@@ -76,7 +77,7 @@ class Service:
 
     def __enter__(self):
         eventually(lambda: "Listening" in self.log or self.process.poll() is not None)
-        found = re.search(r"Listening on http://127.0.0.1:(\d+)", self.log)
+        found = re.search(r"Listening on https?://[\d.]+:(\d+)", self.log)
         assert found, self.log
         self.port = int(found[1])
         self.token = (Path(os.environ["DEWLINE_RUNTIME_DIR"]) / f"{self.port}.token").read_text()
@@ -110,7 +111,7 @@ class Service:
             return error.code, error.read()
 
     def get(self, path):
-        status, body = self.request("/api/" + path)
+        status, body = self.request(("/api/" + path).rstrip("/"))
         assert status == 200, body
         return json.loads(body)
 

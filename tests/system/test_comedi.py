@@ -121,3 +121,11 @@ def test_a_detached_card_trips_is_reopened_and_can_be_armed_again(guest):
     events = json.loads(guest["events"])
     assert [e["source"] for e in events if e["kind"] == "trip"] == ["device-lost-outputs"]
     assert any(e["kind"] == "gap" and "reopened after" in e["message"] for e in events)
+
+
+def test_the_cards_are_listed_with_their_ranges(guest):
+    cards = json.loads(guest["devices"])
+    assert [card["driver"] for card in cards] == ["comedi_test", "comedi_test", "comedi_parport"]
+    inputs = cards[0]["subdevices"][0]
+    assert (inputs["channels"], inputs["bits"]) == (8, 16)
+    assert inputs["ranges"] == [{"low": -v, "high": v, "unit": "V"} for v in (10, 5)]

@@ -33,8 +33,10 @@ def test_the_46_conditions_of_kenney(tmp_path):
     targets = list(csv.reader(matrix.read_text().splitlines()[1:]))
     points = query("export", database)
     truths = json.loads((tmp_path / "truth.json").read_text())
-    assert [p["row"] for p in points] == [t["point"] for t in truths] == list(range(1, 47))
-    for point, truth, (G, x, P, delta_T) in zip(points, truths, targets, strict=True):
+    assert sorted(p["row"] for p in points) == [t["point"] for t in truths] == list(range(1, 47))
+    assert (points[-1]["t_end"] - points[0]["t_end"]) / 45 < 270
+    for point, truth in zip(points, truths, strict=True):
+        G, x, P, delta_T = targets[point["row"] - 1]
         assert point["G"] == pytest.approx(float(G), rel=0.01)
         assert point["x_avg"] == pytest.approx(float(x) / 100, abs=0.01)
         assert point["P_sat"] == pytest.approx(float(P) * 1e3, abs=5e3)
@@ -45,6 +47,14 @@ def test_the_46_conditions_of_kenney(tmp_path):
         assert abs(point["h"] - truth["h"]) < 1.5 * point["U_h"]
         assert abs(point["x_avg"] - truth["x_avg"]) < point["U_x_avg"] + 0.005
     assert not [e for e in query("events", database) if e["kind"] in ("alarm", "trip", "gap")]
+
+
+def test_rows_are_reordered_unless_their_order_is_to_be_kept(tmp_path):
+    matrix = write_matrix(tmp_path, "300,50,1250,3", "300,50,1200,3")
+    for name, options, rows in (("a.db", (), [2, 1]), ("b.db", ("--keep-order",), [1, 2])):
+        assert [
+            p["row"] for p in query("export", run(tmp_path, matrix, *options, name=name)[0])
+        ] == rows
 
 
 def test_the_seed_alone_fixes_the_points(tmp_path, database):

@@ -4,8 +4,10 @@
 
 #include "tests/support/files.hpp"
 #include "ui/server/address.hpp"
+#include "ui/server/gate.hpp"
 #include "ui/service/mailbox.hpp"
 #include "ui/service/pacer.hpp"
+#include "ui/service/timing.hpp"
 
 namespace dewline::testing {
 namespace {
@@ -50,15 +52,49 @@ TEST(Mailbox, ReadersSeeWholeValuesInOrder) {
     }
 }
 
-TEST(Address, OnlyLoopbackPasses) {
-    for (const char* host :
-         {"localhost", "127.0.0.1:8750", "[::1]:80", "[::1]", "http://localhost:3000"})
-        EXPECT_TRUE(names_loopback(host)) << host;
+TEST(Address, OnlyThisMachinesNamesPass) {
+    const auto passes = [](const std::string& host, const std::string& origin = "",
+                           const Endpoint& endpoint = {}) {
+        return names_this_service({.host = host, .origin = origin}, endpoint);
+    };
+    for (const char* host : {"localhost", "127.0.0.1:8750", "[::1]:80", "[::1]"})
+        EXPECT_TRUE(passes(host, "http://localhost:3000")) << host;
     for (const char* host : {"", "null", "127.0.0.1.example", "localhost.example:80", "0.0.0.0:1"})
-        EXPECT_FALSE(names_loopback(host)) << host;
+        EXPECT_FALSE(passes(host)) << host;
+    const Endpoint outward{.address = "0.0.0.0", .hosts = {"Rig.example"}};
+    EXPECT_TRUE(passes("rig.example:1", "https://rig.example:1", outward));
+    EXPECT_TRUE(passes("192.0.2.1", "", outward));
+    EXPECT_FALSE(passes("other.example", "", outward));
+    EXPECT_FALSE(passes("rig.example", "https://other.example", outward));
     EXPECT_EQ(Endpoint::parse("[::1]:99").port, 99);
-    for (const char* text : {"0.0.0.0:8750", "8750", "127.0.0.1:70000"})
+    for (const char* text : {"rig:8750", "8750", "127.0.0.1:70000"})
         EXPECT_THROW(Endpoint::parse(text), InputError) << text;
+}
+
+TEST(Gate, AnAllowanceRunsOutAndComesBack) {
+    RateLimit limit;
+    int admitted = 0;
+    while (limit.admits("one", origin)) ++admitted;
+    EXPECT_NEAR(admitted, RateLimit::burst, 1);
+    EXPECT_TRUE(limit.admits("another", origin));
+    EXPECT_TRUE(limit.admits("one", origin + 10ms));
+}
+
+TEST(Gate, ControlLapsesUnlessItWasTaken) {
+    Control control;
+    EXPECT_TRUE(control.use({"desk"}, origin));
+    EXPECT_FALSE(control.use({"script"}, origin + 59s));
+    EXPECT_TRUE(control.use({"script"}, origin + 61s));
+    control.take({"desk"});
+    EXPECT_FALSE(control.use({"script"}, origin + 100h));
+}
+
+TEST(Timing, GivesQuantilesAndCountsOverruns) {
+    ScanTiming timing;
+    EXPECT_TRUE(std::isnan(timing.lateness.quantile(0.5).count()));
+    for (int us = 1; us <= 1000; ++us) timing.add(Seconds{1e-6 * us}, Seconds{100.5e-6}, 1ms);
+    EXPECT_NEAR(timing.lateness.quantile(0.99).count(), 1.022 * 990e-6, 23e-6);
+    EXPECT_EQ(timing.overruns, 101);
 }
 
 TEST(Address, SplitsAndDecodesATarget) {

@@ -40,7 +40,7 @@ std::vector<BalancePoint> from_database(const Rig& rig, const std::string& path)
 }
 
 std::vector<BalancePoint> from_table(const Rig& rig, const Options& options) {
-    const Table table = Table::read(options.table, names_of(rig.signals));
+    const Table table = Table::read(options.table, names_of(rig.signals), table_options(options));
     std::vector<BalancePoint> points;
     for (std::size_t row = 0; row < table.rows(); ++row)
         points.push_back({std::ssize(points) + 1, std::vector(rig.signals.size(), unknown)});

@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include "control/rig/calibration.hpp"
 #include "control/rig/load.hpp"
 #include "daq/sensor/thermocouple.hpp"
 #include "ui/cli/print.hpp"
@@ -10,12 +11,15 @@ namespace dewline::cli {
 int check(const Options& options) {
     const Rig rig = load_rig(options.rig);
     const Plan plan =
-        Plan::of(options.matrix.empty() ? Matrix{} : read_matrix(rig, options.matrix));
+        Plan::of(options.matrix.empty() ? Matrix{}
+                                        : read_matrix(rig, options.matrix, table_options(options)));
     const std::size_t unreachable = plan.count(RowState::unreachable);
     if (!rig.display.schematic.empty() && !std::filesystem::exists(rig.display.schematic)) {
         notice("Note: the console will show no schematic, since there is no " +
                rig.display.schematic);
     }
+    const std::vector<std::string> expired = expired_channels(rig, utc_now());
+    if (!expired.empty()) notice("Warning: the calibration has run out of " + join(expired, ", "));
     if (options.json) {
         print_json({{"name", rig.name},
                     {"simulated", rig.simulated()},
@@ -45,8 +49,9 @@ int check(const Options& options) {
 int reduce(const Options& options) {
     const UnitSystem system = units_of(options, UnitSystem::si);
     const Rig rig = load_rig(options.rig);
-    const std::vector<Point> points =
-        reduce_table(rig, Table::read(options.table, names_of(rig.reducer->layout().inputs)));
+    const std::vector<Point> points = reduce_table(
+        rig,
+        Table::read(options.table, names_of(rig.reducer->layout().inputs), table_options(options)));
     if (options.json) {
         Json list = Json::array();
         for (const Point& point : points) list.push_back(point_json(point));

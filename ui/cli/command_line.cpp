@@ -24,6 +24,8 @@ public:
         add_service_commands();
         add_database_commands();
         add_calculations();
+        add_lab_commands();
+        add_calibration();
         add_fluid_commands();
         add_correlation_commands();
         add_march();
@@ -66,7 +68,43 @@ private:
     }
     void take_listen(CLI::App& command) {
         command.add_option("--listen", options_.listen,
-                           "ADDR:PORT on loopback (default 127.0.0.1:8750, or a free port)");
+                           "ADDR:PORT (default 127.0.0.1:8750, or a free port)");
+        const std::string group = "For other machines";
+        CLI::Option* certificate =
+            command.add_option("--tls-cert", options_.certificate, "A PEM file")->group(group);
+        certificate->needs(command.add_option("--tls-key", options_.key, "Its key")
+                               ->group(group)
+                               ->needs(certificate));
+        command
+            .add_option("--token-file", options_.token_file, "Keeps the token from start to start")
+            ->group(group);
+        command.add_option("--allow-host", options_.hosts, "Another name of this machine")
+            ->allow_extra_args(false)
+            ->group(group);
+    }
+
+    void take_table_options(CLI::App& command) {
+        const std::string group = "Where a table does not show it";
+        command.add_option("--unit", options_.column_units, "COLUMN=UNIT; may be repeated")
+            ->allow_extra_args(false)
+            ->group(group);
+        command.add_option("--decimal", options_.decimal, "point or comma")->group(group);
+        command.add_option("--dates", options_.dates, "dmy or mdy")->group(group);
+        command.add_option("--encoding", options_.encoding, "Such as CP1250")->group(group);
+        command.add_option("--sheet", options_.sheet, "Of a workbook")->group(group);
+    }
+
+    void take_order(CLI::App& command) {
+        command.add_flag("--keep-order", options_.keep_order,
+                         "Take a matrix's rows in the file's order");
+    }
+
+    void take_mapping(CLI::App& command) {
+        command
+            .add_option("--map", options_.maps,
+                        "CHANNEL=COLUMN, for a log's column of another name; may be repeated")
+            ->allow_extra_args(false);
+        take_table_options(command);
     }
 
     void add_service_commands() {
@@ -75,9 +113,13 @@ private:
         run.add_option("--db", options_.database, "The database, new or to be continued")
             ->required();
         CLI::Option* matrix =
-            run.add_option("--matrix", options_.matrix, "The test matrix, as CSV");
+            run.add_option("--matrix", options_.matrix, "The test matrix, as CSV or .xlsx");
         run.add_flag("--auto", options_.automatic, "Arm, run the unfinished rows, and exit")
             ->needs(matrix);
+        take_order(run);
+        run.add_option("--for", options_.duration, "End after this much rig time");
+        run.add_option("--replay", options_.table, "Play this log in place of the devices");
+        take_mapping(run);
         take_listen(run);
         take_units(run);
         const std::string simulated = "For a simulated rig";
@@ -94,7 +136,21 @@ private:
         CLI::App& check =
             add_query("check", "Check a rig file, and which rows it can reach", cli::check);
         take_rig(check);
-        check.add_option("--matrix", options_.matrix, "The test matrix, as CSV");
+        check.add_option("--matrix", options_.matrix, "The test matrix, as CSV or .xlsx");
+
+        take_table_options(check);
+
+        CLI::App& ctl = add_query("ctl", "Read or command a running service", cli::ctl);
+        ctl.add_option("WORDS", options_.words,
+                       "status, raw, get ROUTE, load MATRIX, or a command with KEY=VALUE")
+            ->required();
+        ctl.add_option("--connect", options_.listen,
+                       "HOST:PORT or https://HOST:PORT (default 127.0.0.1:8750)");
+        ctl.add_option("--token-file", options_.token_file,
+                       "For a service of another user or machine");
+        ctl.add_option("--ca-file", options_.certificate, "The certificate to trust");
+        take_order(ctl);
+        ctl.footer("Such as: dewline ctl setpoint loop=wall value=3.5K");
 
         take_rig(add("safe", "Write the safe value to every output, and exit", cli::make_safe));
         add("guard", "", [](const cli::Options& /*options*/) { return run_guard(); }).group("");
@@ -107,6 +163,9 @@ private:
         exporting.add_option("-o,--output", options_.output,
                              "A .csv or .xlsx file (default: CSV on standard output)");
         exporting.add_flag("--with-rejected", options_.with_rejected, "Include rejected points");
+        exporting
+            .add_option("--revision", options_.revision, "An earlier one: 1 is as first recorded")
+            ->check(CLI::PositiveNumber);
         take_units(exporting);
 
         CLI::App& history =
@@ -136,15 +195,16 @@ private:
         CLI::App& reduce = add_query("reduce", "Reduce a table of readings", cli::reduce);
         take_rig(reduce);
         reduce
-            .add_option("TABLE", options_.table,
-                        "CSV, with a column for each of the reducer's inputs")
+            .add_option("TABLE", options_.table, "With a column for each of the reducer's inputs")
             ->required();
         take_units(reduce);
+        take_table_options(reduce);
 
         CLI::App& balance = add_query(
             "balance", "Close the energy balances of single-phase points, and fit the heat losses",
             cli::balance);
         take_rig(balance);
+        take_table_options(balance);
         balance.add_option("DB|TABLE", options_.table, "The points")->required();
 
         CLI::App& fit = add_query("fit", "Fit a polynomial, with its confidence band", cli::fit);
@@ -154,12 +214,92 @@ private:
         fit.add_option("--degree", options_.degree)->required()->check(CLI::Range(0, 15));
         take_against(fit);
         take_units(fit);
+        take_table_options(fit);
 
         CLI::App& thermocouple =
             add_query("thermocouple", "Convert a voltage by ITS-90", cli::thermocouple);
         thermocouple.add_option("TYPE", options_.type, "B, E, J, K, N, R, S or T")->required();
         thermocouple.add_option("--emf", options_.emf, "Such as 1.403mV")->required();
         thermocouple.add_option("--cold-junction", options_.cold_junction, "Default 0C");
+    }
+
+    void add_lab_commands() {
+        CLI::App& init = add("init", "Start a rig of your own from a shipped one", cli::init);
+        init.add_option("PATH", options_.rig, "A new rig file (.toml), or a folder for it")
+            ->required();
+        init.add_option("--from", options_.from,
+                        "acrc (the default), padova, nist-plate, boiling, …");
+        add_query("devices", "List the Comedi cards, with their channels and ranges", cli::devices);
+
+        CLI::App& inspect =
+            add_query("inspect", "Show how a logger's file is understood", cli::inspect);
+        inspect.add_option("FILE", options_.table)->required();
+        take_table_options(inspect);
+
+        CLI::App& import =
+            add_query("import", "Store a log, and its steady stretches as points", cli::import);
+        take_rig(import);
+        import.add_option("LOG", options_.table)->required();
+        import.add_option("--db", options_.database, "The database, new or to be continued")
+            ->required();
+        import.add_option("--window", options_.window, "In place of the rig file's steady window");
+        import.add_option("--recording", options_.recording, "In place of its recording");
+        take_mapping(import);
+        take_units(import);
+
+        CLI::App& tune = add_query("tune", "Fit a step test, and give gains for it", cli::tune);
+        tune.add_option("FILE", options_.table, "A log")->required();
+        tune.add_option("--input", options_.x, "The column that was stepped")->required();
+        tune.add_option("--output", options_.y, "The column that answered")->required();
+        tune.add_option("--input-before", options_.input_before, "If the log begins with the step");
+        tune.add_option("--dead-time", options_.dead_time, "Hold it at this, and fit the rest");
+        tune.add_option("--closed-loop", options_.closed_loop,
+                        "How fast the loop is to be (default: the dead time)");
+        take_table_options(tune);
+
+        CLI::App& again =
+            add_query("rereduce", "Work stored points out again from their scans", cli::rereduce);
+        take_database(again);
+        again.add_option("--rig,RIG", options_.rig,
+                         "The corrected rig file. Without it, the numbers are only checked");
+        again.add_option("--points", options_.range, "FROM:TO (default: all)");
+        again.add_option("--reason", options_.reason, "For the record");
+        again.add_flag("--dry-run", options_.dry_run, "Only show what would change");
+        take_units(again);
+    }
+
+    void add_calibration() {
+        cli::CalibrateOptions& asked = options_.calibration;
+        CLI::App& command = add_query("calibrate", "Fit channels against a reference, or zero them",
+                                      cli::calibrate);
+        take_rig(command);
+        command.add_option("DB|LOG|TABLE", options_.table, "A table has a row for each plateau")
+            ->required();
+        command.add_option("--channel", asked.channels, "May be repeated, or a list with commas")
+            ->required()
+            ->allow_extra_args(false)
+            ->delimiter(',');
+        command.add_option("--reference", asked.reference,
+                           "The channel or column that has the reference's value");
+        command
+            .add_option(
+                "--plateau", asked.plateaus,
+                "FROM:TO, or FROM:TO=VALUE with no such channel (default: found in --reference)")
+            ->allow_extra_args(false);
+        command.add_option("--reference-uncertainty", asked.reference_uncertainty, "At 95 %")
+            ->required();
+        command.add_option("--degree", asked.degree, "0 for an offset alone (default 1)")
+            ->check(CLI::Range(0, 3));
+        command.add_flag("--zero", asked.zero,
+                         "Shift the channels to the reference at one plateau");
+        command.add_option("--steady", asked.steady,
+                           "How far a plateau may drift (default: the reference's uncertainty)");
+        command.add_option("--by", asked.by, "Who is calibrating");
+        command.add_option("--against", options_.against, "The reference, with its certificate");
+        command.add_option("--valid-until", asked.valid_until, "The last day, as 2027-03-31");
+        command.add_flag("--dry-run", options_.dry_run, "Only show the fit");
+        take_table_options(command);
+        take_units(command);
     }
 
     void add_fluid_commands() {
@@ -250,6 +390,7 @@ private:
         compare.add_option("--diameter", options_.diameter, "For a table");
         compare.add_option("--mass-flux", options_.mass_flux, "Only the points within FROM:TO");
         take_model_options(compare);
+        take_table_options(compare);
 
         CLI::App& rank = add_query(
             "rank", "Compare fluids at an equal drop in saturation temperature", cli::rank);

@@ -1,11 +1,24 @@
 #pragma once
 
+#include <cstdint>
 #include <string>
 #include <vector>
 
 // The commands, with their options as they were typed. Each returns its exit status, and throws
 // InputError for bad input.
 namespace dewline::cli {
+
+struct CalibrateOptions {
+    std::vector<std::string> channels;
+    std::vector<std::string> plateaus;
+    std::string reference;
+    std::string reference_uncertainty;
+    std::string steady;
+    std::string by;
+    std::string valid_until;
+    std::size_t degree = 1;
+    bool zero = false;
+};
 
 struct Options {
     std::string rig;
@@ -59,11 +72,47 @@ struct Options {
     std::size_t degree = 0;
     std::string against;
     std::string range;
+
+    std::string encoding;
+    std::string sheet;
+    std::string decimal;
+    std::string dates;
+    std::vector<std::string> column_units;
+    std::vector<std::string> maps;
+    std::string window;
+    std::string recording;
+
+    CalibrateOptions calibration;
+    std::string reason;
+    std::int64_t revision = 0;
+    bool dry_run = false;
+
+    std::string certificate;
+    std::string key;
+    std::string token_file;
+    std::vector<std::string> hosts;
+    std::vector<std::string> words;
+
+    std::string duration;
+    bool keep_order = false;
+    std::string input_before;
+    std::string closed_loop;
+    std::string dead_time;
 };
 
 int run(const Options& options);
 int view(const Options& options);
 int make_safe(const Options& options);
+int ctl(const Options& options);
+
+int init(const Options& options);
+int devices(const Options& options);
+int inspect(const Options& options);
+int import(const Options& options);
+int calibrate(const Options& options);
+int tune(const Options& options);
+int rereduce(const Options& options);
+
 int check(const Options& options);
 int reduce(const Options& options);
 int balance(const Options& options);

@@ -26,7 +26,8 @@ std::vector<Measurement> from_table(const Options& options) {
         {"T_sat", parse_unit("C")},  {"h", parse_unit("W/m2K")},     {"Nu", {}},
         {"delta_T", kelvins},        {"q_flux", parse_unit("W/m2")}, {"dp_dz", parse_unit("Pa/m")}};
     const Table table =
-        Table::read(options.table, {"G", "x_avg", "P_sat", "T_sat", "h", "Nu", "dp_dz"});
+        Table::read(options.table, {"G", "x_avg", "P_sat", "T_sat", "h", "Nu", "dp_dz"},
+                    table_options(options));
     if (options.fluid.empty() || options.diameter.empty())
         throw InputError("a table needs --fluid and --diameter");
     const std::shared_ptr<const Fluid> fluid = find_fluid(options.fluid);

@@ -45,9 +45,10 @@ void print_curve(const FitStudy& study, UnitSystem units) {
 }  // namespace
 
 int fit(const Options& options) {
-    const Scatter data = read_scatter(options.table, options.x, options.y);
+    const Scatter data = read_scatter(options.table, options.x, options.y, table_options(options));
     std::optional<Scatter> other;
-    if (!options.against.empty()) other = read_scatter(options.against, options.x, options.y);
+    if (!options.against.empty())
+        other = read_scatter(options.against, options.x, options.y, table_options(options));
     const std::optional<Interval> range = with_origin({"--range"}, options.range, [&] {
         return parse_range(options.range, data.x_axis.measure());
     });

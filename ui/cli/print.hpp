@@ -3,6 +3,7 @@
 #include <string>
 #include <vector>
 
+#include "control/rig/logged_rig.hpp"
 #include "db/export/export.hpp"
 #include "ui/cli/commands.hpp"
 #include "ui/server/json.hpp"
@@ -18,6 +19,11 @@ void print_table(const Sheet& sheet);
 void print_points(const Rig& rig, const std::vector<StoredPoint>& points, UnitSystem units);
 
 UnitSystem units_of(const Options& options, UnitSystem fallback);
+
+TableOptions table_options(const Options& options);
+
+/// The rig file with its channels taken from the log. Its notes are printed.
+LoggedRig logged_rig(const Options& options);
 
 /// A quantity from the command line, with the option's name in any error.
 double option_value(const std::string& option, const std::string& text, const Unit& like);

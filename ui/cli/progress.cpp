@@ -45,6 +45,8 @@ void Progress::show(const Event& event) const {
     const std::string when = fmt::format("{:8.1f} s  ", event.when.t.count());
     if (event.kind == EventKind::trip) {
         say(when + "TRIP " + event.source + ": " + event.message);
+    } else if (event.source == "timing") {
+        say("Note: " + event.message);
     } else if (event.severity) {
         say(fmt::format("{}alarm {} ({}): {}", when, event.source, severity_names[*event.severity],
                         event.message));

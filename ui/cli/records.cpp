@@ -18,8 +18,9 @@ ExportFormat format_of(const std::filesystem::path& output) {
 }  // namespace
 
 int export_database(const Options& options) {
-    const ExportOptions settings{format_of(options.output), units_of(options, UnitSystem::si),
-                                 options.with_rejected};
+    const ExportOptions settings{
+        format_of(options.output), units_of(options, UnitSystem::si), options.with_rejected,
+        options.revision > 0 ? std::optional(options.revision) : std::nullopt};
     const Database database(options.database);
     std::error_code ignored;
     if (std::filesystem::equivalent(options.output, options.database, ignored)) {

@@ -5,6 +5,7 @@
 
 #include "control/rig/devices.hpp"
 #include "control/rig/load.hpp"
+#include "control/sequence/order.hpp"
 #include "db/query/measurements.hpp"
 #include "ui/cli/print.hpp"
 #include "ui/cli/progress.hpp"
@@ -29,8 +30,11 @@ TimedFault parse_fault(const std::string& text) {
 
 ScanSettings scan_settings(const Options& options, const Rig& rig) {
     ScanSettings settings{.automatic = options.automatic};
-    if (!rig.simulated() &&
-        !(options.speed + options.seed + options.truth + join(options.faults, "")).empty()) {
+    if (!options.duration.empty())
+        settings.duration = Seconds{option_value("--for", options.duration, parse_unit("s"))};
+    if (!rig.simulated() && !((rig.replayed() ? "" : options.speed) + options.seed + options.truth +
+                              join(options.faults, ""))
+                                 .empty()) {
         throw InputError(
             "--speed, --seed, --truth and --fault are for a simulated rig, and this one is real");
     }
@@ -52,12 +56,20 @@ ScanSettings scan_settings(const Options& options, const Rig& rig) {
 }
 
 std::unique_ptr<HttpServer> listen(const Options& options) {
-    if (!options.listen.empty())
-        return std::make_unique<HttpServer>(Endpoint::parse(options.listen));
+    Endpoint endpoint =
+        options.listen.empty() ? Endpoint{.port = default_port} : Endpoint::parse(options.listen);
+    endpoint = {endpoint.address, endpoint.port, options.certificate,
+                options.key,      options.hosts, options.token_file};
+    if (!is_loopback(endpoint.address) && endpoint.certificate.empty())
+        notice(
+            "Warning: without --tls-cert the token crosses the network in clear, and whoever has "
+            "it can arm the rig");
     try {
-        return std::make_unique<HttpServer>(Endpoint{.port = default_port});
+        return std::make_unique<HttpServer>(endpoint);
     } catch (const std::runtime_error&) {
-        return std::make_unique<HttpServer>(Endpoint{});
+        if (!options.listen.empty()) throw;
+        endpoint.port = 0;
+        return std::make_unique<HttpServer>(endpoint);
     }
 }
 
@@ -83,6 +95,11 @@ void write_truth(const std::string& path, const std::vector<StoredPoint>& points
     write_file(path, to_text(list, 2) + "\n");
 }
 
+std::string kind_of(const Rig& rig) {
+    if (rig.replayed()) return " (REPLAYED from a log)";
+    return rig.simulated() ? " (SIMULATED)" : "";
+}
+
 /// One start of the service, from its threads' creation to the summary.
 class Run {
 public:
@@ -102,8 +119,13 @@ public:
           hook_(rig, [this](const std::string& cause) { report_hook_failure(cause); }) {}
 
     void load(Matrix matrix) {
-        const auto plan = std::make_shared<const Plan>(
-            Database(options_->database).resume(*rig_, std::move(matrix)));
+        const auto plan =
+            std::make_shared<Plan>(Database(options_->database).resume(*rig_, std::move(matrix)));
+        if (!options_->keep_order) shorten_moves(*rig_, *plan);
+        if (!std::ranges::is_sorted(plan->order))
+            progress_.say(
+                "The rows are taken in an order that shortens the moves. --keep-order takes them "
+                "as they stand");
         for (std::size_t row = 0; row < plan->rows.size(); ++row) {
             if (plan->rows[row].state != RowState::unreachable) continue;
             progress_.say(fmt::format("{}:{}: row {} is unreachable, and will be left out: {}",
@@ -127,8 +149,7 @@ public:
             api.emplace(Backend{rig_, options_->database, &scanner_, &recorder_,
                                 [this] { scanner_.request_stop(); }},
                         std::move(server));
-        progress_.say(fmt::format("{}{}, with the outputs safe. {}", rig_->name,
-                                  rig_->simulated() ? " (SIMULATED)" : "",
+        progress_.say(fmt::format("{}{}, with the outputs safe. {}", rig_->name, kind_of(*rig_),
                                   api ? "Listening on " + api->url() : "Not listening"));
         scanner_.start();
         while (!scanner_.ended()) {
@@ -208,10 +229,13 @@ private:
 }  // namespace
 
 int run(const Options& options) {
-    const Rig rig = load_rig(options.rig);
-    const ScanSettings settings = scan_settings(options, rig);
+    const LoggedRig source =
+        options.table.empty() ? LoggedRig{load_rig(options.rig)} : logged_rig(options);
+    const Rig& rig = source.rig;
+    ScanSettings settings = scan_settings(options, rig);
+    if (!settings.duration && !options.table.empty()) settings.duration = source.duration;
     std::optional<Matrix> matrix;
-    if (!options.matrix.empty()) matrix = read_matrix(rig, options.matrix);
+    if (!options.matrix.empty()) matrix = read_matrix(rig, options.matrix, table_options(options));
     refuse_overwriting(options);
 
     std::unique_ptr<HttpServer> server;

@@ -1,6 +1,7 @@
 #include <QApplication>
 #include <QCommandLineParser>
 #include <QSettings>
+#include <QSslConfiguration>
 #include <QTemporaryDir>
 #include <cstdio>
 
@@ -25,7 +26,10 @@ void describe_options(QCommandLineParser& parser) {
     parser.addOptions(
         {{"db", "The database to record in.", "F"},
          {"matrix", "The test matrix.", "M"},
-         {"connect", "A service that is running.", "ADDR:PORT"},
+         {"connect", "A service that is running: HOST:PORT, or https://HOST:PORT.", "ADDRESS"},
+         {"token-file", "For a service of another user or machine.", "F"},
+         {"ca-file", "The certificate to trust.", "F"},
+         {"replay", "Play this log in place of the rig's devices.", "LOG"},
          {"listen", "Where the service is to listen.", "ADDR:PORT"},
          {"speed", "For a simulated rig: times real time.", "N"},
          {"seed", "For a simulated rig.", "N"},
@@ -41,7 +45,7 @@ Target target_of(const QCommandLineParser& parser) {
     const QString file = parser.positionalArguments().value(0);
     if (!file.isEmpty())
         (file.endsWith(".toml", Qt::CaseInsensitive) ? target.rig : target.database) = file;
-    for (const QString option : {"listen", "speed", "seed"}) {
+    for (const QString option : {"listen", "speed", "seed", "replay"}) {
         if (parser.isSet(option)) target.options << "--" + option << parser.value(option);
     }
     return target;
@@ -76,6 +80,14 @@ int main(int argc, char** argv) {
     QLocale::setDefault(QLocale::c());
     parser.process(application);
     if (parser.positionalArguments().size() > 1) return complain("give one file", 2);
+    if (parser.isSet("token-file"))
+        qputenv("DEWLINE_TOKEN_FILE", parser.value("token-file").toLocal8Bit());
+    if (parser.isSet("ca-file")) {
+        QSslConfiguration tls = QSslConfiguration::defaultConfiguration();
+        if (!tls.addCaCertificates(parser.value("ca-file")))
+            return complain("--ca-file: there is no PEM certificate in it", 2);
+        QSslConfiguration::setDefaultConfiguration(tls);
+    }
     Target target = target_of(parser);
 
     if (parser.isSet("screenshots")) {

@@ -61,6 +61,14 @@ void Window::add_menus() {
     file->addAction("&Export the points…", QKeySequence("Ctrl+E"), this, [this] {
         if (session_ != nullptr) ask_to_export(centralWidget(), *session_);
     });
+    file->addAction("&Take control of the rig", this,
+                    [this] {
+                        if (session_ != nullptr) session_->command("take", {{"force", true}});
+                    })
+        ->setObjectName("take control");
+    file->addAction("&Give up control", this, [this] {
+        if (session_ != nullptr) session_->command("release");
+    });
     file->addAction("Back to the &start page", QKeySequence("Ctrl+W"), this, [this] { leave({}); });
     file->addAction("&Quit", QKeySequence("Ctrl+Q"), this, &QWidget::close);
 
@@ -171,6 +179,7 @@ QWidget* Window::make_workspace() {
         pages_->addTab(make_correlations_page(session, desk_), "&Correlations");
     pages_->addTab(make_fit_page(session, desk_), "F&it");
     pages_->addTab(make_mixtures_page(session, desk_), "Blen&ds");
+    if (attached) pages_->addTab(make_sensors_page(session), "Se&nsors");
     pages_->addTab(make_alarms_page(session), attached ? "&Alarms" : "&Log");
     return pages_;
 }
@@ -178,7 +187,8 @@ QWidget* Window::make_workspace() {
 QWidget* Window::make_footer() {
     Session& session = *session_;
     QLabel* about =
-        make_label(session.rig()["name"].toString() + ", " + session.rig()["fluid"].toString());
+        make_label(session.rig()["name"].toString() + ", " + session.rig()["fluid"].toString() +
+                   (session.rig()["replayed"].toBool() ? ". REPLAYED from a log" : ""));
     about->setToolTip(plain_tip(session.rig()["database"].toString() + ", served at " +
                                 session.url().toString()));
     QLabel* time = make_label();
@@ -187,13 +197,16 @@ QWidget* Window::make_footer() {
     progress->setFixedWidth(460);
     QHBoxLayout* layout = row_of({about, nullptr, progress, nullptr, time});
     layout->setContentsMargins(10, 2, 10, 4);
-    if (session.rig()["simulated"].toBool() && session.rig().attached())
+    if ((session.rig()["simulated"].toBool() || session.rig()["replayed"].toBool()) &&
+        session.rig().attached())
         layout->addWidget(make_speed_choice(session));
     connect(&session, &Session::ticked, time, [=, &session] {
         const QJsonObject matrix = session.state()["matrix"].toObject();
         const double remaining =
             matrix["remaining"].toDouble() / session.state()["speed"].toDouble(1);
-        time->setText("Rig time " + clock_time(session.time()));
+        const QString holder = session.state()["controller"].toString();
+        time->setText((holder.isEmpty() ? "" : "In control: " + holder + ".  ") + "Rig time " +
+                      clock_time(session.time()));
         progress->setVisible(matrix["rows"].toInt() > 0);
         progress->setRange(0, std::max(matrix["rows"].toInt(), 1));
         progress->setValue(matrix["recorded"].toInt());
@@ -267,8 +280,12 @@ void Window::end_service(const std::function<void()>& then) {
 }
 
 void Window::detach() {
-    session_->disconnect();
-    std::exchange(session_, nullptr)->deleteLater();
+    Session* leaving = std::exchange(session_, nullptr);
+    leaving->disconnect();
+    leaving->post("commands/release", {}, leaving,
+                  [leaving](const QByteArray& /*body*/, const QString& /*error*/) {
+                      leaving->deleteLater();
+                  });
     rebuild();
 }
 

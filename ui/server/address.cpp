@@ -1,6 +1,7 @@
 #include "ui/server/address.hpp"
 
 #include <algorithm>
+#include <array>
 #include <charconv>
 #include <utility>
 
@@ -8,23 +9,15 @@
 
 #include "reduction/text/error.hpp"
 #include "reduction/text/text.hpp"
+#include "ui/server/token_path.hpp"
 
 namespace dewline {
 namespace {
 
-/// The host without brackets, and the port.
-std::pair<std::string, std::string_view> split_authority(std::string_view text) {
-    const std::size_t colon = text.rfind(':');
-    const bool has_port = colon != std::string_view::npos && !text.ends_with(']');
-    std::string_view host = has_port ? text.substr(0, colon) : text;
-    if (host.starts_with('[') && host.ends_with(']')) host = host.substr(1, host.size() - 2);
-    return {lower_case(host), has_port ? text.substr(colon + 1) : ""};
-}
-
-bool is_loopback(const std::string& host) {
-    in_addr address{};
-    return host == "localhost" || host == "::1" ||
-           (inet_pton(AF_INET, host.c_str(), &address) == 1 && ntohl(address.s_addr) >> 24U == 127);
+bool is_address(const std::string& host) {
+    in6_addr address{};
+    return inet_pton(AF_INET, host.c_str(), &address) == 1 ||
+           inet_pton(AF_INET6, host.c_str(), &address) == 1;
 }
 
 template <class Number>
@@ -52,20 +45,35 @@ std::string percent_decoded(std::string_view text) {
 Endpoint Endpoint::parse(const std::string& text) {
     const auto [host, port] = split_authority(text);
     Endpoint endpoint{.address = host == "localhost" ? "127.0.0.1" : host};
-    if (!parse_whole(port, endpoint.port, 10)) {
+    if (!is_address(endpoint.address) || !parse_whole(port, endpoint.port, 10)) {
         throw InputError("--listen takes ADDRESS:PORT, such as 127.0.0.1:8750, and not " +
                          in_quotes(text));
-    }
-    if (!is_loopback(host)) {
-        throw InputError(
-            "--listen takes a loopback address only: from another machine, use an SSH tunnel");
     }
     return endpoint;
 }
 
-bool names_loopback(std::string_view authority) {
-    if (authority.starts_with("http://")) authority.remove_prefix(7);
-    return is_loopback(split_authority(authority).first);
+std::pair<std::string, std::string_view> split_authority(std::string_view text) {
+    const std::size_t colon = text.rfind(':');
+    const bool has_port = colon != std::string_view::npos && !text.ends_with(']');
+    std::string_view host = has_port ? text.substr(0, colon) : text;
+    if (host.starts_with('[') && host.ends_with(']')) host = host.substr(1, host.size() - 2);
+    return {lower_case(host), has_port ? text.substr(colon + 1) : ""};
+}
+
+bool names_this_service(const HttpRequest& request, const Endpoint& endpoint) {
+    const std::string host = split_authority(request.host).first;
+    std::array<char, 256> own{};
+    gethostname(own.data(), own.size() - 1);
+    const bool outward =
+        !is_loopback(endpoint.address) && (is_address(host) || host == lower_case(own.data()));
+    if (!is_loopback(host) && !outward && std::ranges::count(endpoint.hosts, host, lower_case) == 0)
+        return false;
+    if (request.origin.empty()) return true;
+    const std::size_t scheme = request.origin.find("://");
+    const std::string origin =
+        scheme == std::string::npos ? request.origin : request.origin.substr(scheme + 3);
+    return lower_case(origin) == lower_case(request.host) ||
+           (is_loopback(host) && is_loopback(split_authority(origin).first));
 }
 
 void split_target(std::string_view target, HttpRequest& request) {

@@ -1,22 +1,25 @@
 #include "ui/server/api.hpp"
 
-#include <algorithm>
-#include <utility>
-
 #include <boost/asio/post.hpp>
 #include <boost/asio/thread_pool.hpp>
 
+#include "control/sequence/order.hpp"
 #include "daq/table/text_file.hpp"
 #include "db/store/rows.hpp"
-#include "ui/server/arguments.hpp"
+#include "ui/server/address.hpp"
+#include "ui/server/calibrations.hpp"
 #include "ui/server/correlations.hpp"
 #include "ui/server/fits.hpp"
+#include "ui/server/metrics.hpp"
 #include "ui/server/queries.hpp"
+#include "ui/server/token_path.hpp"
+#include "ui/server/tuning.hpp"
 
 namespace dewline {
 namespace {
 
 constexpr std::string_view commands_path = "/api/commands/";
+constexpr std::size_t most_waiting_queries = 64;
 
 HttpResponse failure(unsigned status, const std::string& cause) {
     return {status, to_text({{"error", cause}})};
@@ -37,22 +40,41 @@ void guarded(const Respond& respond, const std::function<void()>& work) {
     }
 }
 
-/// For the log.
-std::string sender_of(const HttpRequest& request) {
-    const auto who = request.query.find("who");
-    if (who == request.query.end()) return "api";
-    const auto plain = [](char c) { return c >= ' ' && c <= '~'; };
-    if (who->second.size() > 40 || !std::ranges::all_of(who->second, plain))
-        throw InputError("\"who\" is up to 40 ASCII characters");
-    return who->second;
+Control::Client client_of(const HttpRequest& request) {
+    const auto word = [&](const std::string& key, const std::string& otherwise) {
+        const std::string& text = request.query.contains(key) ? request.query.at(key) : otherwise;
+        if (text.size() > 40 ||
+            !std::ranges::all_of(text, [](char c) { return c >= ' ' && c <= '~'; }))
+            throw InputError(in_quotes(key) + " is up to 40 ASCII characters");
+        return text;
+    };
+    return {word("who", "api"), request.peer + " " + word("client", "")};
 }
 
-Matrix matrix_in(const HttpRequest& request, const Rig& rig) {
+Plan plan_in(const HttpRequest& request, const Backend& backend) {
     Arguments arguments(request.body);
     const std::string text = arguments.text("text");
     const std::string source = arguments.text_if_given("source").value_or("matrix").substr(0, 400);
+    const bool keep_order = arguments.flag("keep_order", false);
     arguments.finish();
-    return parse_matrix(rig, decode_text(text, source), source);
+    Plan plan =
+        Database(backend.database)
+            .resume(*backend.rig, parse_matrix(*backend.rig, decode_text(text, source), source));
+    if (!keep_order) shorten_moves(*backend.rig, plan);
+    return plan;
+}
+
+Json timing_json(const ScanTiming& timing) {
+    const auto quantiles = [](const Histogram& times) {
+        return Json{{"median", times.quantile(0.5).count()},
+                    {"p99", times.quantile(0.99).count()},
+                    {"max", times.quantile(1).count()}};
+    };
+    return {{"lateness", quantiles(timing.lateness)},
+            {"work", quantiles(timing.work)},
+            {"overruns", timing.overruns.load()},
+            {"real_time", timing.real_time.load()},
+            {"locked_memory", timing.locked_memory.load()}};
 }
 
 }  // namespace
@@ -64,8 +86,10 @@ Api::Api(Backend backend, std::unique_ptr<HttpServer> server)
                     ? read_end_time(Database(backend_.database).connection())
                     : 0),
       server_(std::move(server)),
-      token_(server_->port()),
+      token_(server_->port(), server_->endpoint().token_file),
       worker_(std::make_unique<boost::asio::thread_pool>(1)) {
+    add_queries();
+    add_commands();
     server_->start(*this);
 }
 
@@ -75,76 +99,164 @@ Api::~Api() {
     worker_->join();
 }
 
+void Api::add_queries() {
+    const auto at_once = [this](const std::string& path,
+                                const std::function<Json(const HttpRequest&)>& answer) {
+        routes_["GET " + path] = [answer](const HttpRequest& request, const Respond& respond) {
+            respond({200, to_text(answer(request))});
+        };
+    };
+    at_once("/api", [this](const HttpRequest& /*request*/) {
+        Json names = Json::array();
+        for (const auto& [name, route] : routes_) names.push_back(name);
+        return names;
+    });
+    at_once("/api/rig", [this](const HttpRequest& /*request*/) { return describe(); });
+    at_once("/api/state", [this](const HttpRequest& /*request*/) { return state(); });
+    routes_["GET /api/stream"] = [](const HttpRequest& /*request*/, const Respond& respond) {
+        respond(failure(426, "this route is a WebSocket"));
+    };
+    routes_["GET /metrics"] = [this](const HttpRequest& /*request*/, const Respond& respond) {
+        respond({200, metrics_text(*backend_.rig, state()),
+                 "text/plain; version=0.0.4; charset=utf-8"});
+    };
+
+    const auto worked = [this](const std::string& route,
+                               const std::function<Json(const HttpRequest&)>& answer) {
+        routes_[route] =
+            in_background([answer](const HttpRequest& request, const Respond& respond) {
+                respond({200, to_text(answer(request))});
+            });
+    };
+    worked("GET /api/prediction", [this](const HttpRequest& request) {
+        return live_prediction_json(request, *backend_.rig, scanner().snapshot());
+    });
+    worked("GET /api/tuning", [this](const HttpRequest& request) {
+        return answer_tuning(request, *backend_.rig, scanner().snapshot(),
+                             Database(backend_.database));
+    });
+    worked("POST /api/matrix/check", [this](const HttpRequest& request) {
+        return plan_json(*backend_.rig, plan_in(request, backend_));
+    });
+    worked("POST /api/fit", [this](const HttpRequest& request) {
+        Arguments arguments(request.body);
+        return answer_fit(arguments, Database(backend_.database));
+    });
+    worked("POST /api/calibration", [this](const HttpRequest& request) {
+        static_cast<void>(scanner());  // A database does not say where its rig file is now.
+        Arguments arguments(request.body);
+        return answer_calibration(arguments, backend_.rig->files.front().path, backend_.database);
+    });
+    for (const Query& query : queries()) {
+        routes_["GET " + query.path] =
+            in_background([this, query](const HttpRequest& request, const Respond& respond) {
+                respond(query.answer(request, *backend_.rig, backend_.database));
+            });
+    }
+}
+
+void Api::add_commands() {
+    const auto add = [this](const std::string& name, const Route& route) {
+        routes_["POST " + std::string(commands_path) + name] = route;
+    };
+    for (const std::string& name : scan_command_names()) {
+        const Route route = [this, name](const HttpRequest& request, const Respond& respond) {
+            Arguments arguments(request.body);
+            submit(parse_scan_command(name, arguments, *backend_.rig, scanner()),
+                   client_of(request).name, respond);
+        };
+        add(name, name == "stop" ? route : in_control(route));
+    }
+    add("load",
+        in_control(in_background([this](const HttpRequest& request, const Respond& respond) {
+            submit(command::Load{std::make_shared<const Plan>(plan_in(request, backend_))},
+                   client_of(request).name, respond);
+        })));
+    add("annotate", in_background([this](const HttpRequest& request, const Respond& respond) {
+            annotate(request, respond);
+        }));
+    add("quit", in_control([this](const HttpRequest& /*request*/, const Respond& respond) {
+            respond(done());
+            backend_.quit();
+        }));
+    add("take", [this](const HttpRequest& request, const Respond& respond) {
+        take_control(request, respond);
+    });
+    add("release", [this](const HttpRequest& request, const Respond& respond) {
+        control_.release(client_of(request));
+        respond(done());
+    });
+}
+
+std::optional<HttpResponse> Api::admit(HttpRequest& request) {
+    const Endpoint& endpoint = server_->endpoint();
+    request.authorised = token_.accepts(request.authorization);
+    const bool stop = request.authorised && request.path == std::string(commands_path) + "stop";
+    if (!stop && !rates_.admits(request.peer + (request.authorised ? "" : " stranger"),
+                                RateLimit::Clock::now()))
+        return failure(429, "too many requests");
+    if (!names_this_service(request, endpoint))
+        return failure(403, "the Host and any Origin must be this machine: see --allow-host");
+    if (request.authorised || (request.method == "GET" && is_loopback(endpoint.address)))
+        return std::nullopt;
+    return failure(401, "this needs \"Authorization: Bearer\" and the service's token" +
+                            (is_loopback(endpoint.address)
+                                 ? ", which is in " + token_path(endpoint.port).string()
+                                 : ""));
+}
+
 void Api::handle(HttpRequest request, Respond respond) {
     guarded(respond, [&] {
-        if (request.method == "GET") {
-            get(std::move(request), respond);
-        } else if (request.method != "POST") {
-            respond(failure(405, "use GET or POST"));
-        } else if (!token_.accepts(request.authorization)) {
-            respond(failure(401, "a command needs \"Authorization: Bearer\" and the token in " +
-                                     token_path(server_->port()).string()));
-        } else {
-            post(request, respond);
-        }
+        const auto route = routes_.find(request.method + " " + request.path);
+        if (route != routes_.end()) return route->second(request, respond);
+        if (request.method != "GET" && request.method != "POST")
+            return respond(failure(405, "use GET or POST"));
+        respond(failure(404, request.path.starts_with(commands_path)
+                                 ? "there is no such command: GET /api lists them"
+                                 : "there is no such route: GET /api lists them"));
     });
 }
 
-void Api::get(HttpRequest request, const Respond& respond) {
-    if (request.path == "/api/rig" || request.path == "/api/state") {
-        respond({200, to_text(request.path == "/api/rig" ? describe() : state())});
-        return;
-    }
-    if (request.path == "/api/prediction") {
-        respond({200, to_text(live_prediction_json(request, *backend_.rig, scanner().snapshot()))});
-        return;
-    }
-    in_background(respond, [this, request = std::move(request), respond] {
-        respond(answer_query(request, *backend_.rig, backend_.database)
-                    .value_or(failure(404, "there is no such route")));
-    });
-}
-
-void Api::post(const HttpRequest& request, const Respond& respond) {
-    const std::string who = sender_of(request);
-    const std::string name =
-        request.path.starts_with(commands_path) ? request.path.substr(commands_path.size()) : "";
-    if (request.path == "/api/matrix/check") {
-        in_background(respond, [this, request, respond] {
-            respond({200, to_text(plan_json(
-                              *backend_.rig,
-                              Database(backend_.database)
-                                  .resume(*backend_.rig, matrix_in(request, *backend_.rig))))});
+Api::Route Api::in_background(Route route) {
+    return [this, route = std::move(route)](const HttpRequest& request, const Respond& respond) {
+        // Those without the token get half of the queue.
+        if (queued_ >= most_waiting_queries / (request.authorised ? 1 : 2))
+            return respond(failure(503, "too many queries are waiting"));
+        ++queued_;
+        boost::asio::post(*worker_, [this, route, request, respond] {
+            guarded(respond, [&] { route(request, respond); });
+            --queued_;
         });
-    } else if (request.path == "/api/fit") {
-        in_background(respond, [this, request, respond] {
-            Arguments arguments(request.body);
-            respond({200, to_text(answer_fit(arguments, Database(backend_.database)))});
-        });
-    } else if (name == "load") {
-        in_background(respond,
-                      [this, request, who, respond] { load_matrix(request, who, respond); });
-    } else if (name == "annotate") {
-        in_background(respond, [this, request, who, respond] { annotate(request, who, respond); });
-    } else if (name == "quit") {
-        respond(done());
-        backend_.quit();
-    } else if (std::ranges::count(scan_command_names(), name) > 0) {
-        Arguments arguments(request.body);
-        submit(parse_scan_command(name, arguments, *backend_.rig, scanner()), who, respond);
-    } else {
-        respond(failure(404, "there is no such command"));
-    }
+    };
 }
 
-void Api::load_matrix(const HttpRequest& request, const std::string& who, const Respond& respond) {
-    const Rig& rig = *backend_.rig;
-    submit(command::Load{std::make_shared<const Plan>(
-               Database(backend_.database).resume(rig, matrix_in(request, rig)))},
-           who, respond);
+Api::Route Api::in_control(Route route) {
+    return [this, route = std::move(route)](const HttpRequest& request, const Respond& respond) {
+        const auto now = Control::Clock::now();
+        if (control_.use(client_of(request), now)) return route(request, respond);
+        respond(failure(
+            423, control_.holder(now).value_or(Control::Client{}).name +
+                     " has control: stop still works, and \"take\" with force takes it over"));
+    };
 }
 
-void Api::annotate(const HttpRequest& request, const std::string& who, const Respond& respond) {
+void Api::take_control(const HttpRequest& request, const Respond& respond) {
+    Arguments arguments(request.body);
+    const bool force = arguments.flag("force", false);
+    arguments.finish();
+    const Control::Client client = client_of(request);
+    const Control::Client holder = control_.holder(Control::Clock::now()).value_or(client);
+    if (holder != client && !force)
+        return respond(failure(423, holder.name + " has control: add force to take it over"));
+    control_.take(client);
+    if (backend_.scanner == nullptr) return respond(done());
+    submit(Event{EventKind::command, client.name,
+                 holder == client ? "take control" : "take control from " + holder.name},
+           client.name, respond);
+}
+
+void Api::annotate(const HttpRequest& request, const Respond& respond) {
+    const std::string who = client_of(request).name;
     Arguments arguments(request.body);
     const std::int64_t point = arguments.has("point") ? arguments.ordinal("point") : 0;
     const Annotation annotation = parse_annotation(arguments, *backend_.rig);
@@ -158,10 +270,6 @@ void Api::annotate(const HttpRequest& request, const std::string& who, const Res
         throw InputError("\"point\" is missing");
     backend_.recorder->annotate_next(annotation);
     submit(Event{EventKind::command, who, "next point, " + annotation.describe()}, who, respond);
-}
-
-void Api::in_background(const Respond& respond, std::function<void()> work) {
-    boost::asio::post(*worker_, [respond, work = std::move(work)] { guarded(respond, work); });
 }
 
 Scanner& Api::scanner() const {
@@ -217,6 +325,9 @@ Json Api::state() const {
     state["matrix"]["rows"] = stored.plan ? stored.plan->rows.size() : 0;
     state["matrix"]["recorded"] = stored.plan ? stored.plan->count(RowState::recorded) : 0;
     state["speed"] = backend_.scanner->speed();
+    const std::optional<Control::Client> holder = control_.holder(Control::Clock::now());
+    state["controller"] = holder ? Json(holder->name) : Json();
+    state["timing"] = timing_json(backend_.scanner->timing());
     state["points"] = stored.points;
     state["revision"] = stored.revision + annotations_;
     return state;

@@ -7,6 +7,7 @@
 #include <memory>
 #include <mutex>
 
+#include "ui/server/gate.hpp"
 #include "ui/server/http.hpp"
 #include "ui/server/json.hpp"
 #include "ui/server/token.hpp"
@@ -44,16 +45,21 @@ private:
         Respond respond;
     };
 
+    using Route = std::function<void(const HttpRequest&, const Respond&)>;
+
+    std::optional<HttpResponse> admit(HttpRequest& request) override;
     void handle(HttpRequest request, Respond respond) override;
     void tick() override;
     std::string stream_message() override;
 
-    void get(HttpRequest request, const Respond& respond);
-    void post(const HttpRequest& request, const Respond& respond);
-    void in_background(const Respond& respond, std::function<void()> work);
+    void add_queries();
+    void add_commands();
+    /// These make a route run on the worker, and only for the client that has control.
+    Route in_background(Route route);
+    Route in_control(Route route);
     void submit(Scanner::Request request, const std::string& who, const Respond& respond);
-    void load_matrix(const HttpRequest& request, const std::string& who, const Respond& respond);
-    void annotate(const HttpRequest& request, const std::string& who, const Respond& respond);
+    void take_control(const HttpRequest& request, const Respond& respond);
+    void annotate(const HttpRequest& request, const Respond& respond);
     [[nodiscard]] Json describe() const;
     [[nodiscard]] Json state() const;
     [[nodiscard]] Scanner& scanner() const;
@@ -63,6 +69,11 @@ private:
     double end_time_ = 0;
     std::unique_ptr<HttpServer> server_;
     Token token_;
+    /// By method and path. These three belong to the server's thread.
+    std::map<std::string, Route> routes_;
+    RateLimit rates_;
+    Control control_;
+    std::atomic<std::size_t> queued_ = 0;
     std::atomic<std::uint64_t> annotations_ = 0;
     std::mutex mutex_;
     std::list<Waiting> waiting_;

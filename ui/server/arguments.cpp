@@ -65,6 +65,17 @@ Request gains(const Context& c) {
         {c.arguments.quantity("gain", {}), c.time("integral_time"), c.time("derivative_time")}};
 }
 
+Request test(const Context& c) {
+    const Unit unit = c.rig.signals[c.rig.loops[c.loop()].output].unit.as_difference();
+    return command::Test{c.loop(),
+                         {test_kind_names.parse(c.arguments.text("kind"), "kind"),
+                          c.arguments.quantity("size", unit), c.time("duration")}};
+}
+
+Request end_test(const Context& c) {
+    return command::EndTest{c.loop()};
+}
+
 Request drive(const Context& c) {
     const std::size_t index = index_of(c.rig.outputs, c.arguments.text("output"), "output");
     return command::Drive{index, c.value_of(c.rig.outputs[index].signal)};
@@ -87,7 +98,7 @@ Request fault(const Context& c) {
 
 Request speed(const Context& c) {
     const double value = c.arguments.quantity("value", {});
-    if (!c.rig.simulated() || value < SpeedChange::slowest)
+    if (!c.rig.on_virtual_time() || value < SpeedChange::slowest)
         throw InputError("a speed is for a simulated rig, and is 0.1 or more");
     return SpeedChange{value};
 }
@@ -113,6 +124,8 @@ constexpr auto parsers = std::to_array<Parser>({
     {"setpoint", setpoint},
     {"output", output},
     {"gains", gains},
+    {"test", test},
+    {"end_test", end_test},
     {"drive", drive},
     {"enter", enter},
     {"fault", fault},
@@ -147,6 +160,22 @@ std::string Arguments::text(const std::string& key) {
 
 std::optional<std::string> Arguments::text_if_given(const std::string& key) {
     return has(key) ? std::optional(text(key)) : std::nullopt;
+}
+
+std::vector<std::string> Arguments::texts(const std::string& key) {
+    const Json& list = require(key);
+    if (!list.is_array() || list.size() > 500 || !std::ranges::all_of(list, &Json::is_string))
+        throw InputError(in_quotes(key) + " must be a list of up to 500 texts");
+    return list;
+}
+
+std::vector<Arguments> Arguments::objects(const std::string& key) {
+    if (!has(key)) return {};
+    if (!require(key).is_array() || require(key).size() > 500)
+        throw InputError(in_quotes(key) + " must be a list of up to 500 objects");
+    std::vector<Arguments> found;
+    for (const Json& item : require(key)) found.emplace_back(to_text(item));
+    return found;
 }
 
 bool Arguments::flag(const std::string& key, bool fallback) {

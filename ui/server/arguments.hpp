@@ -18,6 +18,9 @@ public:
     [[nodiscard]] bool has(const std::string& key) const;
     std::string text(const std::string& key);
     std::optional<std::string> text_if_given(const std::string& key);
+    std::vector<std::string> texts(const std::string& key);
+    /// None, if the key is absent.
+    std::vector<Arguments> objects(const std::string& key);
     bool flag(const std::string& key, bool fallback);
     /// A number in SI, or text with a unit.
     double quantity(const std::string& key, const Unit& like);

@@ -6,6 +6,7 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <vector>
 
 namespace dewline {
 
@@ -16,6 +17,12 @@ struct HttpRequest {
     std::map<std::string, std::string> query;
     std::string authorization;
     std::string body;
+    std::string host;
+    std::string origin;
+    /// The address that it came from.
+    std::string peer;
+    /// It has the token. HttpHandler::admit() finds this out.
+    bool authorised = false;
 };
 
 struct HttpResponse {
@@ -27,10 +34,13 @@ struct HttpResponse {
 /// May be called from any thread, once.
 using Respond = std::function<void(HttpResponse)>;
 
-/// What a server serves. All three run on the server's one thread, and must not wait.
+/// What a server serves. All of these run on the server's one thread, and must not wait.
 class HttpHandler {
 public:
     virtual ~HttpHandler() = default;
+
+    /// Comes first for every request, the WebSocket's too. Gives the refusal, if there is one.
+    virtual std::optional<HttpResponse> admit(HttpRequest& request) = 0;
 
     virtual void handle(HttpRequest request, Respond respond) = 0;
     /// Comes every 10 ms.
@@ -42,13 +52,19 @@ public:
 struct Endpoint {
     std::string address = "127.0.0.1";
     std::uint16_t port = 0;
+    /// PEM files, for TLS.
+    std::string certificate;
+    std::string key;
+    /// Names that a Host header may have, beyond this machine's own.
+    std::vector<std::string> hosts;
+    /// A token that lasts, in place of a new one for each start.
+    std::string token_file;
 
-    /// "127.0.0.1:8750", "localhost:0" or "[::1]:8750". Throws InputError unless it is loopback.
+    /// "127.0.0.1:8750", "localhost:0", "0.0.0.0:8750" or "[::1]:8750". Throws InputError.
     static Endpoint parse(const std::string& text);
 };
 
-/// HTTP and WebSocket on loopback. It refuses requests that a web page could have made: those with
-/// a Host or an Origin that is not this machine.
+/// HTTP and WebSocket, with limits on sizes, connections and time.
 class HttpServer {
 public:
     static constexpr std::size_t most_body_bytes = 2U << 20U;
@@ -60,7 +76,8 @@ public:
     HttpServer(const HttpServer&) = delete;
     HttpServer& operator=(const HttpServer&) = delete;
 
-    [[nodiscard]] std::uint16_t port() const;
+    [[nodiscard]] std::uint16_t port() const { return endpoint_.port; }
+    [[nodiscard]] const Endpoint& endpoint() const { return endpoint_; }
     [[nodiscard]] std::string url() const;
 
     /// The handler is used until stop().
@@ -69,6 +86,7 @@ public:
 
 private:
     class Core;
+    Endpoint endpoint_;
     std::unique_ptr<Core> core_;
 };
 

@@ -65,6 +65,7 @@ Json points_json(const std::vector<StoredPoint>& points) {
         Json json{{"point", stored.id},
                   {"row", stored.row ? Json(*stored.row) : Json()},
                   {"run", stored.run},
+                  {"revision", stored.revision},
                   {"t_start", stored.t_start},
                   {"t_end", stored.t_end},
                   {"utc", format_utc(stored.utc)},

@@ -15,6 +15,13 @@ Json range_json(Interval range) {
     return Json::array({range.low, range.high});
 }
 
+std::string terminal_of(const DeviceSpec& device, const Port& port) {
+    if (device.driver == Driver::replay)
+        return port.function.empty() ? "none" : "column " + port.function;
+    const std::string part = port.kind == PortKind::counter ? "counter" : port.function;
+    return device.name + " " + (part.empty() ? "" : part + " ") + std::to_string(port.channel);
+}
+
 Json signals_json(const Rig& rig) {
     Json signals = Json::array();
     for (const Signal& signal : std::span(rig.signals).first(rig.recorded)) {
@@ -27,7 +34,15 @@ Json signals_json(const Rig& rig) {
     for (const TypedChannel& channel : rig.typed)
         signals[channel.signal]["range"] = range_json(channel.range);
     for (std::size_t i = 0; i < rig.measured.size(); ++i) {
-        signals[rig.measured[i].signal]["raw_unit"] = rig.wiring.inputs[i].signal_unit;
+        const InputWiring& input = rig.wiring.inputs[i];
+        Json& signal = signals[rig.measured[i].signal];
+        signal["raw_unit"] = input.signal_unit;
+        signal["terminal"] = terminal_of(rig.devices[input.device], input.port);
+        if (const std::optional<Calibration>& calibration = rig.measured[i].calibration) {
+            const bool both = !calibration->fit_record.empty() && !calibration->zero_record.empty();
+            signal["calibration"] =
+                calibration->fit_record + (both ? "; " : "") + calibration->zero_record;
+        }
     }
     for (std::size_t i = 0; i < rig.outputs.size(); ++i) {
         Json& output = signals[rig.outputs[i].signal];
@@ -146,6 +161,7 @@ Json rig_json(const Rig& rig) {
     return {{"name", rig.name},
             {"fluid", rig.fluid->name()},
             {"simulated", rig.simulated()},
+            {"replayed", rig.replayed()},
             {"period", rig.period.count()},
             {"window", rig.steady.window.count()},
             {"recording", rig.steady.recording.count()},
@@ -171,7 +187,9 @@ Json state_json(const Rig& rig, const std::vector<AlarmSpec>& alarms, const Snap
                                     {"state", loop_state_names[loop.state]},
                                     {"gain", loop.gains.gain},
                                     {"integral_time", loop.gains.integral_time.count()},
-                                    {"derivative_time", loop.gains.derivative_time.count()}};
+                                    {"derivative_time", loop.gains.derivative_time.count()},
+                                    {"tested_at", loop.test.start.count()},
+                                    {"tested_for", loop.test.length.count()}};
     }
     const SequenceStatus& sequence = snapshot.sequence;
     Json trip;

@@ -42,6 +42,12 @@ Json history(const HttpRequest& request, const Database& database) {
     return envelope_json(names, read_envelope(database, names, times, slices));
 }
 
+Json events(const HttpRequest& request, const Database& database) {
+    return events_json(
+        database.events(static_cast<std::int64_t>(number(request, "after", 0, {0, 1e15})),
+                        static_cast<std::int64_t>(number(request, "limit", 1000, {1, 1e5}))));
+}
+
 HttpResponse exported(const HttpRequest& request, const Database& database) {
     const ExportOptions options{
         export_format_names.parse(parameter(request, "format", "csv"), "format"),
@@ -63,23 +69,27 @@ HttpResponse schematic(const Rig& rig) {
 
 }  // namespace
 
-std::optional<HttpResponse> answer_query(const HttpRequest& request, const Rig& rig,
-                                         const std::filesystem::path& database) {
+std::vector<Query> queries() {
+    using Request = const HttpRequest&;
+    using Path = const std::filesystem::path&;
     const auto json = [](const Json& body) { return HttpResponse{200, to_text(body)}; };
-    const std::string& path = request.path;
-    if (path == "/api/schematic") return schematic(rig);
-    if (path == "/api/mixture") return json(answer_mixture(request.query));
-    if (path == "/api/history") return json(history(request, Database(database)));
-    if (path == "/api/export") return exported(request, Database(database));
-    if (path == "/api/figures") return json(figures_json(request, rig, Database(database)));
-    if (path == "/api/matrix") return json(rows_json(Database(database).latest_matrix()));
-    if (path == "/api/points") return json(points_json(Database(database).points()));
-    if (path == "/api/events") {
-        return json(events_json(Database(database).events(
-            static_cast<std::int64_t>(number(request, "after", 0, {0, 1e15})),
-            static_cast<std::int64_t>(number(request, "limit", 1000, {1, 1e5})))));
-    }
-    return std::nullopt;
+    return {
+        {"/api/schematic", [](Request, const Rig& rig, Path) { return schematic(rig); }},
+        {"/api/mixture",
+         [=](Request asked, const Rig&, Path) { return json(answer_mixture(asked.query)); }},
+        {"/api/history", [=](Request asked, const Rig&,
+                             Path file) { return json(history(asked, Database(file))); }},
+        {"/api/export",
+         [](Request asked, const Rig&, Path file) { return exported(asked, Database(file)); }},
+        {"/api/figures", [=](Request asked, const Rig& rig,
+                             Path file) { return json(figures_json(asked, rig, Database(file))); }},
+        {"/api/matrix", [=](Request, const Rig&,
+                            Path file) { return json(rows_json(Database(file).latest_matrix())); }},
+        {"/api/points", [=](Request, const Rig&,
+                            Path file) { return json(points_json(Database(file).points())); }},
+        {"/api/events", [=](Request asked, const Rig&, Path file) {
+             return json(events(asked, Database(file)));
+         }}};
 }
 
 }  // namespace dewline

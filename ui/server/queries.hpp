@@ -8,8 +8,14 @@
 
 namespace dewline {
 
-/// Answers a GET that needs the disk, or gives nothing for an unknown path. Throws InputError.
-std::optional<HttpResponse> answer_query(const HttpRequest& request, const Rig& rig,
-                                         const std::filesystem::path& database);
+/// A GET that needs the disk. It throws InputError.
+struct Query {
+    std::string path;
+    std::function<HttpResponse(const HttpRequest&, const Rig&,
+                               const std::filesystem::path& database)>
+        answer;
+};
+
+std::vector<Query> queries();
 
 }  // namespace dewline

@@ -13,8 +13,9 @@ namespace dewline {
 /// cannot read the file, which lasts as long as this does.
 class Token {
 public:
-    /// Throws std::runtime_error.
-    explicit Token(std::uint16_t port);
+    /// The secret is new, or the one in `kept`, which is made if it is not there yet. Throws
+    /// std::runtime_error.
+    explicit Token(std::uint16_t port, const std::string& kept = {});
     ~Token();
     Token(const Token&) = delete;
     Token& operator=(const Token&) = delete;

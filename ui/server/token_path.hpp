@@ -3,8 +3,11 @@
 #include <cstdint>
 #include <cstdlib>
 #include <filesystem>
+#include <fstream>
+#include <iomanip>
 #include <string>
 
+#include <arpa/inet.h>
 #include <unistd.h>
 
 // All that a client has to know in order to find a service.
@@ -19,6 +22,24 @@ inline std::filesystem::path token_path(std::uint16_t port) {
     const std::filesystem::path folder =
         chosen != nullptr ? chosen : "/tmp/dewline-" + std::to_string(geteuid());
     return folder / (std::to_string(port) + ".token");
+}
+
+inline bool is_loopback(const std::string& host) {
+    in_addr address{};
+    return host == "localhost" || host == "::1" ||
+           (inet_pton(AF_INET, host.c_str(), &address) == 1 && ntohl(address.s_addr) >> 24U == 127);
+}
+
+/// The token in `file`, or in the one that DEWLINE_TOKEN_FILE names, or else that of this user's
+/// service on this machine, which is never sent to another. Empty if there is none.
+inline std::string client_token(const std::string& host, std::uint16_t port,
+                                std::string file = {}) {
+    const char* named = secure_getenv("DEWLINE_TOKEN_FILE");
+    if (file.empty() && named != nullptr) file = named;
+    if (file.empty() && is_loopback(host)) file = token_path(port);
+    std::string token;
+    std::ifstream(file) >> std::setw(200) >> token;
+    return token;
 }
 
 }  // namespace dewline

@@ -97,17 +97,21 @@ void Scanner::work() {
 
 void Scanner::scan_until_done() {
     const Seconds start = recorder_->start().t;
+    cycle_->report(
+        {EventKind::run, "service",
+         simulation_ ? fmt::format("started, simulated with seed {}", settings_.seed) : "started"});
+    set_priority();
     Pacer pacer(start, rig_->period, Clock::now());
     const auto next_time = [&] {
-        if (!simulation_) return pacer.take_real(Clock::now());
+        if (!rig_->on_virtual_time()) return pacer.take_real(Clock::now());
         return pacer.take_virtual(Clock::now(), recorder_->trouble().empty()
                                                     ? speed()
                                                     : std::min(speed(), speed_without_storage));
     };
-    cycle_->report(
-        {EventKind::run, "service",
-         simulation_ ? fmt::format("started, simulated with seed {}", settings_.seed) : "started"});
     do {
+        const Clock::time_point woke = Clock::now();
+        const Seconds late = woke - pacer.due();
+        const bool counted = paced_;
         take_orders();
         const Seconds t = next_time();
         for (; !faults_due_.empty() && faults_due_.back().first <= t - start + 1us;
@@ -115,7 +119,9 @@ void Scanner::scan_until_done() {
             change_fault({faults_due_.back().second}, "command line");
         }
         scan(t);
+        if (counted) timing_.add(late, Clock::now() - woke, rig_->period);
         if (settings_.automatic && run_is_over()) request_stop();
+        if (settings_.duration && t - start >= *settings_.duration) request_stop();
         wait_until(pacer.due());
     } while (!stop_requested_);
 
@@ -127,13 +133,29 @@ void Scanner::scan_until_done() {
          reached ? "ended, with the outputs safe" : "ended, and could not reach every output"});
 }
 
+/// A simulation that runs fast hardly sleeps, and at real-time priority would take a whole core.
+void Scanner::set_priority() {
+    const bool paced = !rig_->on_virtual_time() || speed() <= 1;
+    if (std::exchange(paced_, paced) == paced) return;
+    timing_.real_time = set_real_time(paced);
+    if (!paced) return;
+    timing_.locked_memory = timing_.locked_memory || lock_memory();
+    std::vector<std::string> lacking;
+    if (!timing_.real_time) lacking.emplace_back("real-time priority (ulimit -r 40)");
+    if (!timing_.locked_memory) lacking.emplace_back("locked memory (ulimit -l unlimited)");
+    if (!lacking.empty())
+        cycle_->report(
+            {EventKind::run, "timing",
+             "not allowed " + join(lacking, " or ") + ", so a busy machine can delay scans"});
+}
+
 void Scanner::wait_until(Clock::time_point due) {
     while (!stop_requested_) {
         ++pulse_;
         const Clock::time_point now = Clock::now();
         // Virtual time stands still while the disk catches up, so the rig loses nothing by waiting.
         const bool ahead_of_disk =
-            simulation_ && recorder_->congested() && recorder_->trouble().empty();
+            rig_->on_virtual_time() && recorder_->congested() && recorder_->trouble().empty();
         if (now >= due && !ahead_of_disk) return;
         std::this_thread::sleep_until(ahead_of_disk ? now + 1ms : std::min(due, now + 50ms));
     }
@@ -157,6 +179,7 @@ void Scanner::take_orders() {
             change_fault(*change, order.who);
         } else if (const auto* pace = std::get_if<SpeedChange>(&order.request)) {
             speed_ = pace->speed;
+            set_priority();
         } else {
             cycle_->report(std::get<Event>(order.request));
         }

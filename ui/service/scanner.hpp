@@ -13,6 +13,7 @@
 #include "daq/sim/simulation.hpp"
 #include "db/store/recorder.hpp"
 #include "ui/service/mailbox.hpp"
+#include "ui/service/timing.hpp"
 
 namespace dewline {
 
@@ -41,6 +42,8 @@ struct ScanSettings {
     double speed = 1;
     std::uint64_t seed = 1;
     std::vector<TimedFault> faults;
+    /// The rig time after which it ends by itself.
+    std::optional<Seconds> duration;
 };
 
 /// The outcome of a request, which may be read once `done` is set.
@@ -76,6 +79,7 @@ public:
     Snapshot snapshot() { return mailbox_.get(); }
     [[nodiscard]] double speed() const { return speed_; }
     [[nodiscard]] std::vector<Fault> faults() const;
+    [[nodiscard]] const ScanTiming& timing() const { return timing_; }
 
     /// Goes up whenever the scan thread shows life.
     [[nodiscard]] std::uint64_t pulse() const { return pulse_; }
@@ -94,6 +98,7 @@ private:
 
     void work();
     void scan_until_done();
+    void set_priority();
     void wait_until(std::chrono::steady_clock::time_point due);
     void scan(Seconds t);
     void take_orders();
@@ -114,6 +119,9 @@ private:
     std::mutex submitting_;
     std::vector<std::shared_ptr<Ticket>> answered_;
 
+    ScanTiming timing_;
+    /// It keeps to the clock, as a real rig always does.
+    bool paced_ = false;
     bool launched_ = false;
     std::optional<Seconds> tripped_at_;
     std::optional<Seconds> safe_at_;

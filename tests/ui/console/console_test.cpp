@@ -338,6 +338,49 @@ private Q_SLOTS:
         EVENTUALLY(window_->failure().contains("bad.toml:2: rig file: unknown key \"colour\""));
     }
 
+    void a_loop_is_tested_and_takes_its_new_gains() {
+        open(target("50"));
+        click("arm");
+        EVENTUALLY(text("state") == "ARMED" && !find<QLineEdit>("mass_flux output")->isReadOnly());
+        type("mass_flux output", "30");
+        const double start = session().time();
+        EVENTUALLY(session().time() > start + 60);
+        reach<QTabWidget>("loop views")->setCurrentIndex(1);
+        type("mass_flux test size", "10");
+        type("mass_flux test duration", "1 min");
+        click("mass_flux start test");
+        EVENTUALLY(text("mass_flux tuning verdict").startsWith("Gain 8."));
+        click("mass_flux accept");
+        EVENTUALLY(session().state()["loops"]["mass_flux"]["gain"].toDouble() > 0.001);
+    }
+
+    void a_sensor_is_zeroed_by_the_guide() {
+        Target own = target("100");
+        own.rig = scratch_->filePath("lab.toml");
+        save_bytes(own.rig, "format = 1\ninclude = '" + Target::demo().rig.toUtf8() + "'\n");
+        open(own);
+        auto* sensors = reach<QTableWidget>("sensors");
+        EVENTUALLY(cell("sensors", 0, 2).endsWith("mV") && session().time() > 200);
+        sensors->item(0, 0)->setCheckState(Qt::Checked);
+        choose("calibration kind", "Zero");
+        type("reference uncertainty", "0.02");
+        type("reference value", "21");
+        click("take plateau");
+        type("calibrated by", "the lab");
+        type("calibrated against", "a bath");
+        click("store calibration");
+        EVENTUALLY(contents(scratch_->filePath("lab.calibrations.toml")).contains("zero = -"));
+    }
+
+    void a_blend_is_predicted_and_points_are_fitted() {
+        open(target("1000"));
+        reach<QLabel>("mixture remarks");
+        EVENTUALLY(text("mixture remarks").startsWith("The quality is 0 after 2.5 m"));
+        run_a_row();
+        reach<QLabel>("findings");
+        EVENTUALLY(text("findings").contains("points"));
+    }
+
     void every_page_fits_a_small_screen() {
         open(target("1"));
         QVERIFY(window_->minimumSizeHint().width() <= 1366);

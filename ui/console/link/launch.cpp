@@ -56,10 +56,9 @@ void launch(const Target& target, QObject* context,
             const std::function<void(const QUrl&, const QString& error)>& done) {
     if (!target.url.isEmpty()) {
         const QUrl url(target.url.contains("://") ? target.url : "http://" + target.url);
-        const bool sound = url.isValid() && url.port() > 0 &&
-                           QStringList{"127.0.0.1", "localhost", "::1"}.contains(url.host());
-        done(url,
-             sound ? "" : "Give an address on this machine with its port, such as 127.0.0.1:8750");
+        done(url, url.isValid() && url.port() > 0
+                      ? ""
+                      : "Give an address with its port, such as 127.0.0.1:8750");
         return;
     }
     if (!target.rig.isEmpty()) QDir().mkpath(QFileInfo(target.database).absolutePath());
@@ -90,7 +89,7 @@ void launch(const Target& target, QObject* context,
         timer->stop();
         timer->deleteLater();
         const QString failure = said.isEmpty() ? "The service ended without a word" : said;
-        done(QUrl(address.captured(1)), ended ? failure : "");
+        done(QUrl(address.captured(1).replace("//0.0.0.0:", "//127.0.0.1:")), ended ? failure : "");
     });
     timer->start(50);
 }

@@ -1,10 +1,11 @@
 #include "ui/console/link/session.hpp"
 
-#include <QFile>
+#include <QCoreApplication>
 #include <QJsonDocument>
 #include <QNetworkAccessManager>
 #include <QNetworkProxy>
 #include <QNetworkReply>
+#include <QSslConfiguration>
 #include <QTimer>
 #include <QWebSocket>
 #include <utility>
@@ -19,6 +20,15 @@ constexpr int tick_ms = 250;
 constexpr int redial_ms = 1000;
 constexpr double stale_after = 1.5;
 constexpr qsizetype most_events = 1000;
+
+/// A service that was started again has a new token, so it is read each time.
+QNetworkRequest signed_request(const QUrl& url) {
+    QNetworkRequest request(url);
+    const std::string token =
+        client_token(url.host().toStdString(), static_cast<std::uint16_t>(url.port()));
+    request.setRawHeader("Authorization", QByteArray::fromStdString("Bearer " + token));
+    return request;
+}
 
 }  // namespace
 
@@ -57,9 +67,10 @@ void Session::keep_up() {
     const bool connected = stream_->state() == QAbstractSocket::ConnectedState;
     if (!connected && (!since_dialling_.isValid() || since_dialling_.hasExpired(redial_ms))) {
         QUrl address = url_.resolved(QUrl("/api/stream"));
-        address.setScheme("ws");
+        address.setScheme(url_.scheme() == "https" ? "wss" : "ws");
         stream_->abort();
-        stream_->open(address);
+        stream_->setSslConfiguration(QSslConfiguration::defaultConfiguration());
+        stream_->open(signed_request(address));
         since_dialling_.start();
     }
     if (connected && fetching_ == 0 && !rig_is_current_) fetch_rig();
@@ -131,19 +142,19 @@ void Session::set_units(UnitSystem units) {
 }
 
 void Session::get(const QString& path, QObject* context, const Answer& answer) {
-    await(queries_->get(QNetworkRequest(url_.resolved(QUrl("/api/" + path)))), context, answer);
+    await(queries_->get(signed_request(url_.resolved(QUrl("/api/" + path)))), context, answer);
 }
 
 void Session::post(const QString& path, const QJsonObject& body, QObject* context,
                    const Answer& answer) {
-    // A service that was started again has a new token, so it is read each time.
-    QFile token(token_path(static_cast<std::uint16_t>(url_.port())));
-    QNetworkRequest request(url_.resolved(QUrl("/api/" + path + "?who=console")));
+    const QString sender =
+        QString("?who=console&client=%1").arg(QCoreApplication::applicationPid());
+    QNetworkRequest request = signed_request(url_.resolved(QUrl("/api/" + path + sender)));
     request.setHeader(QNetworkRequest::ContentTypeHeader, "application/json");
-    request.setRawHeader(
-        "Authorization",
-        "Bearer " + (token.open(QFile::ReadOnly) ? token.read(200).trimmed() : ""));
-    await(commands_->post(request, QJsonDocument(body).toJson()), context, answer);
+    // A fit takes its turn among the queries, so that it cannot hold up a stop.
+    await((path.startsWith("commands/") ? commands_ : queries_)
+              ->post(request, QJsonDocument(body).toJson()),
+          context, answer);
 }
 
 void Session::await(QNetworkReply* reply, QObject* context, const Answer& answer) {

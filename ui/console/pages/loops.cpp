@@ -1,7 +1,11 @@
+#include <QStackedWidget>
+#include <QTabWidget>
+
 #include "reduction/text/text.hpp"
 #include "ui/console/pages/pages.hpp"
 #include "ui/console/widgets/parts.hpp"
 #include "ui/console/widgets/trend.hpp"
+#include "ui/console/widgets/tuning_panel.hpp"
 
 namespace dewline::console {
 namespace {
@@ -176,6 +180,7 @@ QWidget* make_outputs_card(Session& session) {
 QWidget* make_loops_page(Session& session) {
     auto* trend = new Trend(session, "loop trend");
     trend->follow(1200);
+    auto* tests = new QStackedWidget;
     auto* grid = new QGridLayout;
     grid->setVerticalSpacing(4);
     const QStringList titles{"Loop to plot", "Measured", "Setpoint",     "",
@@ -190,17 +195,23 @@ QWidget* make_loops_page(Session& session) {
     }
     for (const QJsonObject& loop : objects(session.rig()["loops"])) {
         auto* title = new QRadioButton(loop["label"].toString().replace('&', "&&"));
+        const int panel = tests->addWidget(make_tuning_panel(session, loop));
         QObject::connect(title, &QRadioButton::toggled, trend, [=](bool chosen) {
-            if (chosen)
-                trend->show_signals({loop["measure"].toString(), loop["setpoint"].toString(),
-                                     loop["output"].toString()});
+            if (!chosen) return;
+            tests->setCurrentIndex(panel);
+            trend->show_signals({loop["measure"].toString(), loop["setpoint"].toString(),
+                                 loop["output"].toString()});
         });
         title->setChecked(grid->rowCount() == 1);
         new LoopRow(session, loop, grid, title);
     }
     auto* below = new QHBoxLayout;
     below->addWidget(make_outputs_card(session), 1);
-    below->addWidget(trend, 3);
+    auto* views = new QTabWidget;
+    views->setObjectName("loop views");
+    views->addTab(trend, "Trend");
+    views->addTab(tests, "Test and tune");
+    below->addWidget(views, 3);
     auto* page = new QWidget;
     auto* layout = new QVBoxLayout(page);
     layout->addWidget(make_card({}, grid));

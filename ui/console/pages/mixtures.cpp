@@ -42,7 +42,10 @@ public:
         auto* grid = new QGridLayout;
         for (const QString name :
              {"temperatures", "quality", "phases", "compositions", "condensation", "boiling"}) {
-            plots_ << new FigurePlot(session, name, Qt::AlignRight | Qt::AlignTop);
+            const bool rising = name == QStringLiteral("boiling");
+            plots_ << new FigurePlot(session, name,
+                                     (rising ? Qt::AlignLeft : Qt::AlignRight) | Qt::AlignTop);
+            plots_.back()->mark_as("Predicted");
             grid->addWidget(plots_.back(), grid->count() / 3, grid->count() % 3);
         }
         QWidget* card = make_card("Models of a blend", form);

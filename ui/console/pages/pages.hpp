@@ -42,6 +42,7 @@ QWidget* make_results_page(Session& session);
 QWidget* make_correlations_page(Session& session, Desk& desk);
 QWidget* make_fit_page(Session& session, Desk& desk);
 QWidget* make_mixtures_page(Session& session, Desk& desk);
+QWidget* make_sensors_page(Session& session);
 QWidget* make_alarms_page(Session& session);
 
 /// Asks for a file, and saves the points in it in the units on show.

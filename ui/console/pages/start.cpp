@@ -35,7 +35,8 @@ QLineEdit* add_path(QGridLayout* form, const QString& title, const QString& hint
 QWidget* rig_card(const Open& open) {
     auto* form = new QGridLayout;
     const QLineEdit* rig = add_path(form, "Rig file", "", "Rig files (*.toml)");
-    const QLineEdit* matrix = add_path(form, "Matrix", "Optional", "Tables (*.csv *.tsv *.txt)");
+    const QLineEdit* matrix =
+        add_path(form, "Matrix", "Optional", "Tables (*.csv *.xlsx *.tsv *.txt)");
     const QLineEdit* database =
         add_path(form, "Database", "A new one in Documents/Dewline, or one to go on with",
                  "Databases (*.db)");

@@ -6,7 +6,7 @@
 #include <QHeaderView>
 #include <QRegularExpression>
 
-#include "daq/table/text_file.hpp"
+#include "daq/table/table.hpp"
 #include "reduction/text/error.hpp"
 #include "ui/console/widgets/range_dialog.hpp"
 #include "ui/console/widgets/theme.hpp"
@@ -14,7 +14,7 @@
 namespace dewline::console {
 namespace {
 
-constexpr std::size_t largest_file = 1U << 20U;
+constexpr qsizetype longest_paste = 1 << 20;
 
 QString to_text(const Draft& draft, QChar separator) {
     QString text = draft.headings.join(separator) + '\n';
@@ -52,8 +52,9 @@ MatrixEditor::MatrixEditor(Session& session, std::optional<Draft>& draft)
         refresh();
     });
     notice_->setWordWrap(true);
+    keep_order_->setToolTip("Otherwise the rows are taken in an order that shortens the moves");
     QHBoxLayout* bar =
-        row_of({notice_, make_button("Appl&y", "apply", [this] { apply(); }), revert});
+        row_of({notice_, keep_order_, make_button("Appl&y", "apply", [this] { apply(); }), revert});
     bar->setStretch(0, 1);
     draft_bar_->setLayout(bar);
     set_colours(draft_bar_, theme().ink, theme().caution_fill);
@@ -71,24 +72,25 @@ MatrixEditor::MatrixEditor(Session& session, std::optional<Draft>& draft)
     };
     auto* layout = new QVBoxLayout(this);
     layout->setContentsMargins({});
-    layout->addLayout(row_of(
-        {make_button("Open…", "open matrix",
-                     [this] {
-                         ask_file_to_open(this, "Open a matrix", "Tables (*.csv *.tsv *.txt)",
-                                          [this](const QString& path) { open_file(path); });
-                     }),
-         make_button("From ran&ges…", "from ranges",
-                     [this] {
-                         ask_ranges(this, targets(), [this](const Draft& built) {
-                             edit([&](Draft& edited) { edited = built; });
-                         });
-                     }),
-         make_button("Paste", "paste", [this] { paste(); }),
-         make_button("Add row", "add row", add_row),
-         make_button("Remove rows", "remove rows", [this] { remove_rows(); }), nullptr,
-         make_button("Save as…", "save matrix", [this, save] {
-             ask_file_to_save(this, "Save the matrix", {"CSV (*.csv)"}, save);
-         })}));
+    layout->addLayout(
+        row_of({make_button("Open…", "open matrix",
+                            [this] {
+                                ask_file_to_open(this, "Open a matrix",
+                                                 "Tables (*.csv *.xlsx *.tsv *.txt)",
+                                                 [this](const QString& path) { open_file(path); });
+                            }),
+                make_button("From ran&ges…", "from ranges",
+                            [this] {
+                                ask_ranges(this, targets(), [this](const Draft& built) {
+                                    edit([&](Draft& edited) { edited = built; });
+                                });
+                            }),
+                make_button("Paste", "paste", [this] { paste(); }),
+                make_button("Add row", "add row", add_row),
+                make_button("Remove rows", "remove rows", [this] { remove_rows(); }), nullptr,
+                make_button("Save as…", "save matrix", [this, save] {
+                    ask_file_to_save(this, "Save the matrix", {"CSV (*.csv)"}, save);
+                })}));
     layout->addWidget(draft_bar_);
     layout->addWidget(table_, 1);
     connect(&session, &Session::records_changed, this, [this] {
@@ -177,12 +179,14 @@ void MatrixEditor::check() {
 
 void MatrixEditor::apply() {
     session_->command("load",
-                      {{"text", to_text(present(), '\t')}, {"source", "edited in the console"}},
+                      {{"text", to_text(present(), '\t')},
+                       {"source", "edited in the console"},
+                       {"keep_order", keep_order_->isChecked()}},
                       [draft = draft_] { draft->reset(); });
 }
 
 void MatrixEditor::paste() {
-    const QString text = QApplication::clipboard()->text().left(largest_file);
+    const QString text = QApplication::clipboard()->text().left(longest_paste);
     if (text.trimmed().isEmpty()) return;
     if (QRegularExpression("^\\W*[A-Za-z]").match(text).hasMatch()) {
         take(text, "the clipboard");  // It has headings, so it is a whole matrix.
@@ -207,7 +211,7 @@ void MatrixEditor::paste() {
 
 void MatrixEditor::open_file(const QString& path) {
     try {
-        take(QString::fromStdString(read_text(path.toStdString(), largest_file)),
+        take(QString::fromStdString(table_texts(path.toStdString(), {}).front().text),
              QFileInfo(path).fileName());
     } catch (const InputError& error) {
         Q_EMIT session_->failed(error.what());

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <QCheckBox>
+
 #include "ui/console/pages/pages.hpp"
 #include "ui/console/widgets/parts.hpp"
 
@@ -38,6 +40,7 @@ private:
     QList<QJsonObject> verdicts_;
     QTableWidget* table_ = make_table({}, "matrix");
     QLabel* notice_ = make_label({}, "draft notice");
+    QCheckBox* keep_order_ = new QCheckBox("Keep this order");
     QWidget* draft_bar_ = new QWidget;
 };
 

@@ -45,6 +45,13 @@ QPushButton* make_button(const QString& text, const QString& name,
     return button;
 }
 
+QLineEdit* make_field(const QString& name, const QString& hint) {
+    auto* field = new QLineEdit;
+    field->setObjectName(name);
+    field->setPlaceholderText(hint);
+    return field;
+}
+
 QLineEdit* make_entry(const QString& name, const std::function<void(const QString&)>& apply) {
     auto* entry = new QLineEdit;
     entry->setObjectName(name);

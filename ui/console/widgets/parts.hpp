@@ -21,6 +21,7 @@ QLabel* make_heading(const QString& text = {}, double scale = 1.15);
 QPushButton* make_button(const QString& text, const QString& name,
                          const std::function<void()>& action);
 
+QLineEdit* make_field(const QString& name, const QString& hint);
 /// Calls `apply` on Enter, and on nothing else. Leaving the field drops what was typed.
 QLineEdit* make_entry(const QString& name, const std::function<void(const QString&)>& apply);
 /// Keeps its text under `key` in `settings`, which outlast it.

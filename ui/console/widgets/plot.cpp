@@ -25,14 +25,15 @@ void Plot::reset(const Theme& colours) {
 
 QCPAxisRect* Plot::add_axes(const Theme& colours) {
     QCPAxisRect* axes = console::add_axes(*this, colours);
-    if (!session_->rig()["simulated"].toBool() || axisRectCount() > 1) return axes;
+    if ((mark_.isEmpty() && !session_->rig()["simulated"].toBool()) || axisRectCount() > 1)
+        return axes;
     auto* mark = new QCPItemText(this);
     mark->setClipToAxisRect(false);
     mark->position->setType(QCPItemPosition::ptViewportRatio);
     mark->position->setCoords(1, 1);
     mark->setPositionAlignment(Qt::AlignRight | Qt::AlignBottom);
     mark->setPadding({0, 0, 6, 2});
-    mark->setText("Simulated");
+    mark->setText(mark_.isEmpty() ? "Simulated" : mark_);
     mark->setColor(colours.muted);
     return axes;
 }

@@ -31,6 +31,9 @@ public:
     bool save(const QString& path);
     void ask_to_save();
 
+    /// Says in a corner what the plot shows, in place of whether the rig is simulated.
+    void mark_as(const QString& word) { mark_ = word; }
+
 protected:
     /// Builds the plot afresh in these colours.
     virtual void build(const Theme& colours) = 0;
@@ -44,6 +47,7 @@ protected:
 
 private:
     Session* session_;
+    QString mark_;
 };
 
 }  // namespace dewline::console

@@ -39,19 +39,21 @@ void Tile::paintEvent(QPaintEvent* /*event*/) {
     const QRectF area = QRectF(rect()).adjusted(12, 8, -12, -8);
     const double small = std::clamp(std::min(area.height() / 8.5, area.width() / 12.5), 12.0, 26.0);
     const auto write = [&](const QString& text, double pixels, const QColor& colour, int alignment,
-                           QFont::Weight weight) {
+                           QFont::Weight weight, double taken = 0) {
         QFont face = font();
         face.setPixelSize(qRound(pixels));
         face.setWeight(weight);
         face.setStrikeOut(!trusted_ && alignment == Qt::AlignCenter && value_.size() > 1);
-        const double excess = QFontMetricsF(face).horizontalAdvance(text) / area.width();
+        const double excess = QFontMetricsF(face).horizontalAdvance(text) / (area.width() - taken);
         if (excess > 1) face.setPixelSize(static_cast<int>(pixels / excess));
         painter.setFont(face);
         painter.setPen(colour);
         painter.drawText(area, alignment, text);
+        return QFontMetricsF(face).horizontalAdvance(text + " ");
     };
-    write(signal_.label, small, theme().ink, Qt::AlignLeft | Qt::AlignTop, QFont::Bold);
-    write(signal_.symbol(), small, theme().muted, Qt::AlignRight | Qt::AlignTop, QFont::Normal);
+    const double symbol =
+        write(signal_.symbol(), small, theme().muted, Qt::AlignRight | Qt::AlignTop, QFont::Normal);
+    write(signal_.label, small, theme().ink, Qt::AlignLeft | Qt::AlignTop, QFont::Bold, symbol);
     write(value_, std::min(area.height() - 3.2 * small, area.width() / 3.3),
           trusted_ ? theme().ink : theme().muted, Qt::AlignCenter, QFont::Bold);
     write(below_, small, trusted_ ? theme().muted : theme().caution,

@@ -1,0 +1,209 @@
+#include "control/rig/logged_rig.hpp"
+
+#include <algorithm>
+
+#include <fmt/core.h>
+
+#include "control/rig/load.hpp"
+#include "control/rig/setting.hpp"
+
+namespace dewline {
+namespace {
+
+/// The median of the first thousand steps.
+double survey_times(Log& log, LoggedRig& result) {
+    log.require_times();
+    std::vector<double> steps;
+    for (double last = unknown; const Log::Row* row = log.next(); last = row->t) {
+        if (row->t < last) {
+            throw InputError(
+                {log.file(), row->line},
+                "the time goes back here, as at a change of clocks: split the file at this line");
+        }
+        if (row->t > last && steps.size() < 1000) steps.push_back(row->t - last);
+        ++result.rows;
+        result.duration = Seconds{row->t};
+    }
+    if (steps.empty()) throw InputError({log.file()}, "its rows are not at different times");
+    result.start = log.start();
+    if (log.skipped() > 0) {
+        result.notes.push_back(fmt::format(
+            "{} lines within the table are not data, and were skipped: the first is line {}",
+            log.skipped(), log.first_skipped()));
+    }
+    std::ranges::sort(steps);
+    return std::clamp(std::round(1e4 * steps[steps.size() / 2]) / 1e4, 1e-3, 1800.0);
+}
+
+/// Writes the rig file.
+class Overlay {
+public:
+    Overlay(const Rig& rig, const Log& log, const LogMapping& mapping)
+        : rig_(&rig), known_(rig.signals.size()) {
+        const std::span channels = std::span(rig.signals).first(rig.results.front());
+        for (const auto& [channel, column] : mapping.columns)
+            with_origin({"--map"}, channel, [&] { return index_of(channels, channel, "channel"); });
+        for (SignalId id = 0; id < channels.size(); ++id) {
+            const std::string& name = channels[id].name;
+            const std::optional<std::size_t> column = mapping.columns.contains(name)
+                                                          ? log.require(mapping.columns.at(name))
+                                                          : log.find(name);
+            if (column) static_cast<void>(log.unit_of(*column, channels[id].unit));
+            known_[id] = column.has_value();
+            if (column || channels[id].role == Role::measured)
+                replace_channel(channels[id], column ? fmt::format("#{}", *column + 1) : "");
+            if (column) text_ += "# From " + toml_string(log.channels()[*column].heading) + "\n";
+        }
+        work_out_what_is_known();
+    }
+
+    [[nodiscard]] std::vector<std::string> missing_inputs() const {
+        std::vector<std::string> names;
+        for (const SignalId id : rig_->reducer_inputs()) {
+            if (!known_[id]) names.push_back(rig_->signals[id].name);
+        }
+        return names;
+    }
+
+    /// Returns the steadiness criteria that have gone. Nothing was held at a target.
+    std::vector<std::string> drop_checks() {
+        std::vector<std::string> dropped;
+        for (const CriterionSpec& criterion : rig_->steady.criteria) {
+            const std::string& name = rig_->signals[criterion.signal].name;
+            const bool only_target = criterion.target && !criterion.deviation && !criterion.drift;
+            if (!known_[criterion.signal]) dropped.push_back(name);
+            if (!known_[criterion.signal] || only_target) {
+                without_.push_back("steady.signals." + name);
+            } else if (criterion.target && criterion.offset) {
+                without_.push_back("steady.signals." + name + ".within");
+            }
+        }
+        for (const AlarmSpec& alarm : rig_->safety.alarms) {
+            // A logger's values are coarse and slow, and would look frozen or stepped.
+            const bool timed = alarm.condition.kind == ConditionSpec::Kind::frozen ||
+                               alarm.condition.kind == ConditionSpec::Kind::step;
+            if (timed || !all_known(alarm.condition.signals) ||
+                (alarm.condition.when && !all_known(alarm.condition.when->uses)))
+                without_.push_back((alarm.trips ? "interlocks." : "alarms.") + alarm.name);
+        }
+        if (!rig_->safety.hook.command.empty()) without_.emplace_back("hook");
+        return dropped;
+    }
+
+    [[nodiscard]] std::string text(const std::string& start) const {
+        std::vector<std::string> quoted;
+        std::ranges::transform(without_, std::back_inserter(quoted), toml_string);
+        std::string devices;
+        for (const DeviceSpec& device : rig_->devices)
+            devices += fmt::format("\n[devices.{}]\ndriver = \"replay\"\n", device.name);
+        return fmt::format("without = [{}]\n{}{}{}", join(quoted, ", "), start, devices, text_);
+    }
+
+private:
+    void replace_channel(const Signal& signal, const std::string& column) {
+        const auto measured = std::ranges::find(
+            rig_->measured, signal.name,
+            [&](const MeasuredChannel& each) { return rig_->signals[each.signal].name; });
+        const bool stated = measured != rig_->measured.end();
+        const Tolerance limit =
+            stated ? measured->stated_uncertainty : signal.uncertainty.value_or(Tolerance{});
+        without_.push_back("channels." + signal.name);
+        text_ += fmt::format(
+            "\n[channels.{}]\ndevice = \"replayed_log\"\ncolumn = \"{}\"\nlabel = {}\nunit = "
+            "{}\ndifference = {}\n"
+            "uncertainty = \"{} + {} of reading\"\nerrs_with = {}\n",
+            signal.name, column, toml_string(signal.label), toml_string(signal.unit.symbol),
+            signal.unit.difference, limit.absolute, limit.relative,
+            toml_string(stated ? measured->stated_source : signal.source));
+    }
+
+    [[nodiscard]] bool all_known(const std::vector<SignalId>& ids) const {
+        return std::ranges::all_of(ids, [&](SignalId id) { return known_[id]; });
+    }
+
+    void work_out_what_is_known() {
+        std::fill(known_.begin() + static_cast<std::ptrdiff_t>(rig_->recorded), known_.end(), true);
+        for (const TypedChannel& channel : rig_->typed) {
+            if (channel.initial) known_[channel.signal] = true;
+        }
+        for (const Step& step : rig_->steps) {
+            if (step.kind == Step::Kind::measured) continue;
+            const bool any_will_do =
+                step.kind == Step::Kind::derived &&
+                rig_->derived[step.index].kind != DerivedChannel::Kind::formula;
+            const bool known =
+                any_will_do
+                    ? std::ranges::any_of(step.needs, [&](SignalId id) { return known_[id]; })
+                    : all_known(step.needs);
+            for (const SignalId id : step.gives) known_[id] = known_[id] || known;
+        }
+    }
+
+    const Rig* rig_;
+    std::vector<bool> known_;
+    std::vector<std::string> without_;
+    std::string text_;
+};
+
+Rig laid_over(const Rig& rig, const std::string& text) {
+    std::vector<SourceFile> files = rig.files;
+    const std::filesystem::path own = std::filesystem::path(files.front().path).lexically_normal();
+    files.front().path = own;
+    files.insert(files.begin(), {own.string() + " (replayed)",
+                                 fmt::format("format = {}\ninclude = {}\n{}", rig_format,
+                                             toml_string(own.filename()), text)});
+    return load_rig(files);
+}
+
+std::string device_table(const std::filesystem::path& path, const TableOptions& options) {
+    std::string text = fmt::format(
+        "\n[devices.replayed_log]\ndriver = \"replay\"\npath = {}\nencoding = {}\nsheet = {}\n",
+        toml_string(std::filesystem::absolute(path)), toml_string(options.encoding),
+        toml_string(options.sheet));
+    if (options.decimal)
+        text += fmt::format("decimal = \"{}\"\n", decimal_mark_names[*options.decimal]);
+    if (options.dates) text += fmt::format("dates = \"{}\"\n", date_order_names[*options.dates]);
+    for (const auto& [column, unit] : options.units)
+        text += fmt::format("units.{} = {}\n", toml_string(column), toml_string(unit));
+    return text;
+}
+
+}  // namespace
+
+LoggedRig rig_for_log(const Rig& rig, const std::filesystem::path& path,
+                      const TableOptions& options, const LogMapping& mapping) {
+    Log log(path, options);
+    Overlay overlay(rig, log, mapping);
+    if (const std::vector<std::string> missing = overlay.missing_inputs(); !missing.empty()) {
+        throw InputError({log.file(), log.layout().heading_line},
+                         fmt::format("no column gives {}: say which do with --map {}=COLUMN",
+                                     join(missing, ", "), missing.front()));
+    }
+    LoggedRig result;
+    const double period = survey_times(log, result);
+    if (const std::vector<std::string> dropped = overlay.drop_checks(); !dropped.empty())
+        result.notes.push_back("the log lacks the channels to judge steadiness by " +
+                               join(dropped, ", "));
+
+    const double window = std::max(mapping.window.value_or(rig.steady.window).count(), 4 * period);
+    const double recording =
+        std::max(mapping.recording.value_or(rig.steady.recording).count(), 3 * period);
+    const std::string start = fmt::format(
+        "scan_rate = {:.15e}\nsafety.guard_timeout = {:.6e}\nsteady.window = {:.9e}\n"
+        "steady.recording = {:.9e}\nsteady.timeout = \"100 h\"\n",
+        1 / period, 4 * period + 3, window, recording);
+    result.rig = laid_over(rig, overlay.text(start + device_table(path, options)));
+    if (result.rig.steady.criteria.empty())
+        throw InputError({log.file()},
+                         "it has none of the signals by which the rig file judges steadiness");
+    return result;
+}
+
+Rig with_same_log(const Rig& rig, const Rig& logged) {
+    const std::string& text = logged.files.front().text;
+    return rig.replayed()
+               ? rig
+               : laid_over(rig, text.substr(std::min(text.find("without = "), text.size())));
+}
+
+}  // namespace dewline

@@ -1,0 +1,29 @@
+#pragma once
+
+#include "control/sequence/recording.hpp"
+#include "control/sequence/steadiness.hpp"
+
+namespace dewline {
+
+/// Takes points from scans that no matrix was driving: one from each steady stretch, as soon as a
+/// window and then a recording have been steady. The next has to be at other conditions.
+class Harvest {
+public:
+    explicit Harvest(const Rig& rig) : rig_(&rig), steadiness_(rig), recording_(rig) {}
+
+    /// The recording that this scan completes, or null.
+    const Recording* add(const SignalTable& table, Moment when, Seconds dt);
+
+    [[nodiscard]] const SteadyStatus& steadiness() const { return steadiness_.status(); }
+
+private:
+    [[nodiscard]] bool at_new_conditions() const;
+
+    const Rig* rig_;
+    Steadiness steadiness_;
+    Recording recording_;
+    /// Of each criterion's signal in the last point. Empty after a gap.
+    std::vector<double> last_means_;
+};
+
+}  // namespace dewline

@@ -1,0 +1,107 @@
+#include "control/sequence/order.hpp"
+
+#include <algorithm>
+
+#include "control/sequence/targets.hpp"
+
+namespace dewline {
+namespace {
+
+using Route = std::vector<std::size_t>;
+
+/// Longer routes are only sorted, since a pass over one takes the square of its length.
+constexpr std::size_t longest_improved = 1000;
+constexpr int most_passes = 20;
+
+class Moves {
+public:
+    Moves(const Rig& rig, const Matrix& matrix, const Route& rows)
+        : rates_(&rig.order), places_(matrix.rows.size()) {
+        TargetSignals signals(rig);
+        for (const std::size_t row : rows) {
+            signals.set(matrix.loops, matrix.rows[row].targets);
+            for (const MoveRate& rate : rig.order) {
+                const double value = signals.table()[rate.signal].value;
+                places_[row].push_back(std::isfinite(value) ? value : 0);
+            }
+        }
+    }
+
+    /// In seconds. A path has no step before its first row or after its last.
+    [[nodiscard]] double step(const Route& route, std::size_t from, std::size_t to) const {
+        if (from >= route.size() || to >= route.size()) return 0;
+        double time = 0;
+        for (std::size_t i = 0; i < rates_->size(); ++i) {
+            const double change = places_[route[to]][i] - places_[route[from]][i];
+            time += change > 0 ? change / (*rates_)[i].up : -change / (*rates_)[i].down;
+        }
+        return time;
+    }
+
+    [[nodiscard]] double total(const Route& route) const {
+        double time = 0;
+        for (std::size_t i = 1; i < route.size(); ++i) time += step(route, i - 1, i);
+        return time;
+    }
+
+    /// Along one signal, in the direction in which it moves faster.
+    [[nodiscard]] Route sorted(Route route, std::size_t by) const {
+        const double sign = (*rates_)[by].up >= (*rates_)[by].down ? 1 : -1;
+        std::ranges::stable_sort(route, {},
+                                 [&](std::size_t row) { return sign * places_[row][by]; });
+        return route;
+    }
+
+private:
+    const std::vector<MoveRate>* rates_;
+    std::vector<std::vector<double>> places_;
+};
+
+/// Or-opt: puts the rows from `first` to `last` wherever that saves most. False if nowhere does.
+bool relocate(const Moves& moves, Route& route, std::size_t first, std::size_t last) {
+    const auto step = [&](std::size_t from, std::size_t to) { return moves.step(route, from, to); };
+    const double saved = step(first - 1, first) + step(last, last + 1) - step(first - 1, last + 1);
+    double least = saved - 1e-6;
+    std::size_t best = first;
+    for (std::size_t before = 0; before <= route.size(); ++before) {
+        if (before >= first && before <= last + 1) continue;
+        const double added =
+            step(before - 1, first) + step(last, before) - step(before - 1, before);
+        if (added >= least) continue;
+        least = added;
+        best = before;
+    }
+    const auto at = [&](std::size_t i) { return route.begin() + static_cast<std::ptrdiff_t>(i); };
+    if (best < first) std::rotate(at(best), at(first), at(last + 1));
+    if (best > first) std::rotate(at(first), at(last + 1), at(best));
+    return best != first;
+}
+
+Route improved(const Moves& moves, Route route) {
+    bool better = route.size() <= longest_improved;
+    for (int pass = 0; better && pass < most_passes; ++pass) {
+        better = false;
+        for (const std::size_t length : {1U, 2U, 3U, 5U, 8U}) {
+            for (std::size_t first = 0; first + length <= route.size(); ++first)
+                better = relocate(moves, route, first, first + length - 1) || better;
+        }
+    }
+    return route;
+}
+
+}  // namespace
+
+void shorten_moves(const Rig& rig, Plan& plan) {
+    Route rows;
+    for (std::size_t row = 0; row < plan.rows.size(); ++row) {
+        if (plan.rows[row].state == RowState::pending) rows.push_back(row);
+    }
+    const Moves moves(rig, *plan.matrix, rows);
+    plan.order = rows;
+    for (std::size_t by = 0; by < rig.order.size(); ++by) {
+        const Route route = improved(moves, moves.sorted(rows, by));
+        if (moves.total(route) < moves.total(plan.order) - 1) plan.order = route;
+    }
+}
+
+}  // namespace dewline

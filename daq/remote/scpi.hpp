@@ -1,0 +1,24 @@
+#pragma once
+
+#include <map>
+
+#include "daq/remote/link.hpp"
+
+namespace dewline {
+
+// What is said to a scanner of the 34970A's family, and what it answers.
+
+/// A port's function is one of these, or "TC," and a thermocouple's type.
+inline constexpr std::array scpi_functions{"VOLT:DC", "CURR:DC", "RES", "FRES", "FREQ"};
+
+/// Sets up the ports' channels, so that READ? scans them once and gives each with its number.
+std::vector<std::string> scpi_setup(std::span<const Port> ports);
+
+/// The answer to READ?, by channel. Throws DeviceError unless it is whole pairs of a reading and a
+/// channel.
+std::map<unsigned, Link::Answer> parse_scpi_scan(std::string_view line);
+
+/// Whether an answer to SYST:ERR? says that there is no error.
+bool is_scpi_all_clear(std::string_view line);
+
+}  // namespace dewline

@@ -1,0 +1,65 @@
+#include "daq/table/log_cell.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "daq/table/time_stamp.hpp"
+#include "reduction/text/text.hpp"
+
+namespace dewline {
+namespace {
+
+bool looks_like_number(std::string_view cell) {
+    if (cell.starts_with("−")) cell.remove_prefix(3);
+    if (cell.starts_with('+') || cell.starts_with('-')) cell = trim(cell.substr(1));
+    if (cell.ends_with('%')) cell = trim(cell.substr(0, cell.size() - 1));
+    const std::size_t e = std::min(cell.find_first_of("eE"), cell.size());
+    const std::string_view digits = cell.substr(0, e);
+    if (e < cell.size() && !parse_number(cell.substr(e + 1))) return false;
+    if (digits.find_first_not_of("0123456789.,' ") != std::string_view::npos ||
+        std::ranges::none_of(digits, is_digit))
+        return false;
+    // Every mark but the last groups thousands, and so does any blank.
+    const std::size_t last = digits.find_last_of(".,");
+    for (std::size_t i = 0; i < digits.size(); ++i) {
+        if (is_digit(digits[i]) || i == last) continue;
+        const std::size_t next =
+            std::min(digits.find_first_not_of("0123456789", i + 1), digits.size());
+        if (next != i + 4 || i == 0 || (last != std::string_view::npos && i > last)) return false;
+    }
+    return true;
+}
+
+}  // namespace
+
+CellKind kind_of_cell(std::string_view cell) {
+    if (cell.empty()) return CellKind::empty;
+    if (looks_like_number(cell)) return CellKind::number;
+    if (parse_time_stamp(cell)) return CellKind::time;
+    std::string word = lower_case(cell);
+    std::erase_if(word, [](char c) {
+        return std::string_view(" +-*#_./!?").find(c) != std::string_view::npos;
+    });
+    constexpr std::array words{"",           "nan",  "na",   "inf",      "infinity",  "null",
+                               "burnout",    "over", "ovld", "overload", "overrange", "under",
+                               "underrange", "open", "ol",   "error",    "err",       "div0",
+                               "value",      "num",  "off",  "skip"};
+    return std::ranges::count(words, word) > 0 ? CellKind::no_reading : CellKind::text;
+}
+
+bool is_overload(double value) {
+    return std::abs(value) > 9e37 || std::abs(value) == 999'999'999;
+}
+
+bool looks_like_data(std::span<const std::string> cells) {
+    int numbers = 0;
+    int balance = 0;
+    for (const std::string& cell : cells) {
+        const CellKind kind = kind_of_cell(cell);
+        numbers += kind == CellKind::number ? 1 : 0;
+        if (kind != CellKind::empty) balance += kind == CellKind::text ? -1 : 1;
+    }
+    return numbers > 0 && balance >= 0;
+}
+
+}  // namespace dewline

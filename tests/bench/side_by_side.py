@@ -1,0 +1,214 @@
+"""Measures each target of docs/performance.md beside its yardstick. tools/bench runs this."""
+
+import contextlib
+import json
+import os
+import socket
+import statistics
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from pathlib import Path
+
+import rivals
+from harness import BUILD, DATA, DEWLINE, HEADINGS, RIG, Service, query, write_rig
+
+MATRIX = RIG.with_name("acrc-matrix.csv")
+missed = []
+
+
+def verdict(text, met):
+    print(f"{'met   ' if met else 'MISSED'} {text}", flush=True)
+    missed.extend([text] * (not met))
+
+
+def native(pattern):
+    command = [BUILD / "tests" / "benchmarks", "--benchmark_format=json"]
+    return json.loads(subprocess.check_output([*command, "--benchmark_filter=" + pattern]))[
+        "benchmarks"
+    ]
+
+
+def cost(*arguments):
+    """The seconds and the megabytes that a command takes."""
+    with tempfile.NamedTemporaryFile("r") as report:
+        timed = ["/usr/bin/time", "-f", "%e %M", "-o", report.name, DEWLINE, *arguments]
+        subprocess.run(timed, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, check=False)
+        seconds, kilobytes = report.read().split()[-2:]
+    return float(seconds), float(kilobytes) / 1000
+
+
+def settling(_):
+    best, in_order, plain = native("kenney_matrix")
+    for name, run in (("in the file's order", in_order), ("by feedback alone", plain)):
+        print(
+            f"       {name}: {run['worst_s_a_row']:.0f} s a row, {run['points']:.0f} points, h held in {run['h_held_%']:.1f} %, x in {run['x_held_%']:.1f} %, x off by {run['x_rms']:.4f} rms"
+        )
+    verdict(
+        f"settling: {best['worst_s_a_row']:.0f} s a row, {best['points']:.0f} points, h held in {best['h_held_%']:.1f} %, x in {best['x_held_%']:.1f} %, x off by {best['x_rms']:.4f} rms",
+        best["worst_s_a_row"] <= 270 and best["points"] == best["rows"],
+    )
+
+
+def accuracy(_):
+    for run in native("short_matrix|other_rig|random_matrices"):
+        figures = {
+            k: round(run[k], 1)
+            for k in ("rows", "points", "trips", "alarms", "h_held_%", "x_held_%")
+            if k in run
+        }
+        verdict(f"{run['name']}: {run.get('error_message', figures)}", "error_message" not in run)
+
+
+def watch(port, over):
+    with socket.create_connection(("127.0.0.1", port)) as client:
+        client.sendall(
+            b"GET /api/stream HTTP/1.1\r\nHost: localhost\r\nUpgrade: websocket\r\nConnection: "
+            b"Upgrade\r\nSec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==\r\nSec-WebSocket-Version: 13\r\n\r\n"
+        )
+        while not over.is_set():
+            assert client.recv(1 << 20)
+
+
+def lateness(folder):
+    database = folder / "late.db"
+    cost("run", RIG, "--matrix", MATRIX, "--db", database, "--auto", "--speed", "max")
+    rig = write_rig(folder, 'scan_rate = "100 Hz"')
+    with Service(folder, "run", rig, "--db", database) as service:
+        service.command("load", text=HEADINGS + "300,55,1200,3\n")
+        service.command("arm")
+        service.command("start")
+        over = threading.Event()
+        for _ in range(3):
+            threading.Thread(target=watch, args=(service.port, over)).start()
+        real_time = service.get("state")["timing"]["real_time"]
+        options = "-q -m -i 10000 -D 60 -h 50000 " + ("-p 40" if real_time else "--policy other")
+        with tempfile.TemporaryFile("w+") as output:
+            rival = subprocess.Popen(["cyclictest", *options.split()], stdout=output)
+            while rival.poll() is None:
+                service.request("/api/export?format=xlsx")
+            over.set()
+            output.seek(0)
+            bins = [line.split() for line in output if line[0].isdigit()]
+        timing = service.get("state")["timing"]
+    theirs = statistics.quantiles([int(us) for us, n in bins for _ in range(int(n))], n=100)[98]
+    ours = 1e6 * timing["lateness"]["p99"]
+    verdict(
+        f"lateness p99: {ours:.0f} us, cyclictest {theirs:.0f} us, real time {real_time}",
+        ours <= 2 * theirs + 50,
+    )
+
+
+def kilohertz(_):
+    (run,) = native("1_khz")
+    figures = {
+        k: round(run[k])
+        for k in (
+            "scans",
+            "stored",
+            "missed",
+            "overruns",
+            "allocations",
+            "work_p99_us",
+            "late_max_us",
+        )
+    }
+    verdict(
+        f"64 channels at 1 kHz: {figures}",
+        run["stored"] == run["scans"] and run["missed"] + run["allocations"] == 0,
+    )
+
+
+def calculation(folder):
+    state, point, march = [
+        native(name)[0] for name in ("saturation_state", "point_with_budget", "march")
+    ]
+    theirs = 1e9 * rivals.saturation_seconds()
+    verdict(
+        f"a saturation state: {state['real_time']:.0f} ns, CoolProp {theirs:.0f} ns, {theirs / state['real_time']:.0f} times",
+        theirs >= 1000 * state["real_time"],
+    )
+    rows = rivals.readings()
+    own = query("reduce", write_rig(folder, 'fluid = "R407C"'), DATA / "tube-readings.csv")[0]
+    assert abs(rivals.reduce(rows[0])[2][0] / own["h"] - 1) < 0.01, "they do the same work"
+    theirs = 1e9 * rivals.seconds_each(rivals.reduce, rows * 3)
+    verdict(
+        f"a point: {point['real_time'] / 1e3:.0f} us, Python {theirs / 1e3:.0f} us, {theirs / point['real_time']:.0f} times",
+        theirs >= 100 * point["real_time"],
+    )
+    verdict(f"a march: {march['real_time']:.1f} ms", march["real_time"] < 50)
+
+
+def recording(folder):
+    ours, theirs = native("recording")
+    ratio = ours["samples_a_second"] / theirs["samples_a_second"]
+    verdict(
+        f"recording: {ours['samples_a_second']:.3g} samples a second, {ratio:.1f} times rows",
+        ratio >= 10,
+    )
+    verdict(
+        f"size: {ours['bytes_a_sample']:.2f} bytes a sample, rows {theirs['bytes_a_sample']:.1f}",
+        ours["bytes_a_sample"] <= 4,
+    )
+    seconds, _ = cost(
+        "run", RIG, "--matrix", MATRIX, "--db", folder / "m.db", "--auto", "--speed", "max"
+    )
+    speed = query("export", folder / "m.db")[-1]["t_end"] / seconds
+    verdict(f"the matrix, recorded: {speed:.0f} times real time", speed >= 1000)
+
+
+def trend_seconds(folder, database):
+    start = time.perf_counter()
+    with Service(folder, "view", database) as viewer:
+        assert len(viewer.get("history?signals=G,x_avg,P_sat,delta_T&slices=1000")["t"]) > 900
+        return time.perf_counter() - start
+
+
+def week(folder):
+    rows = MATRIX.read_text().splitlines()
+    (folder / "long.csv").write_text("\n".join(rows[:1] + rows[1:] * 80))
+    found = []
+    for hours in (24, 168):
+        database = folder / f"{hours}.db"
+        options = ("--auto", "--keep-order", "--speed", "max", "--for", f"{hours}h")
+        _, memory = cost("run", RIG, "--matrix", folder / "long.csv", "--db", database, *options)
+        found.append((memory, min(trend_seconds(folder, database) for _ in range(5))))
+    (day, day_trend), (whole, whole_trend) = found
+    verdict(
+        f"memory: {whole:.1f} MB for a week, {day:.1f} MB for a day", whole < min(100, 1.1 * day)
+    )
+    verdict(
+        f"open and trend: {whole_trend:.3f} s for a week, {day_trend:.3f} s for a day",
+        whole_trend <= 2 * day_trend,
+    )
+
+
+def long_log(folder):
+    found = []
+    for rows in (200_000, 2_000_000):
+        with (folder / "log.csv").open("w") as log:
+            log.write("t,a,b,c,d,e,f\n")
+            log.writelines(f"{t}" + f",{t % 997 / 7:.4f}" * 6 + "\n" for t in range(rows))
+        found.append(min(cost("inspect", folder / "log.csv") for _ in range(3)))
+    (short, less), (long, more) = found
+    verdict(
+        f"ten times the log: {long:.2f} s and {more:.0f} MB, against {short:.2f} s and {less:.0f} MB",
+        long < 11 * short and more < 1.1 * less,
+    )
+
+
+def main():
+    measures = (settling, accuracy, lateness, kilohertz, calculation, recording, week, long_log)
+    names = {measure.__name__: measure for measure in measures}
+    if not set(sys.argv[1:]) <= set(names):
+        sys.exit("Usage: tools/bench [" + " ".join(names) + "]")
+    for name in sys.argv[1:] or names:
+        with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+            os.environ["DEWLINE_RUNTIME_DIR"] = folder + "/tokens"
+            names[name](Path(folder))
+    sys.exit(len(missed) > 0)
+
+
+main()

@@ -1,0 +1,157 @@
+#include <fmt/core.h>
+
+#include "control/rig/load.hpp"
+#include "db/query/recalculate.hpp"
+#include "db/query/scatter.hpp"
+#include "db/store/writer.hpp"
+#include "ui/cli/print.hpp"
+#include "ui/service/notice.hpp"
+
+namespace dewline::cli {
+namespace {
+
+struct Revised {
+    StoredPoint before;
+    Point after;
+
+    [[nodiscard]] bool changed() const {
+        const auto same = [](const PointValue& a, const PointValue& b) {
+            const auto equal = [](double x, double y) {
+                return x == y || (std::isnan(x) && std::isnan(y));
+            };
+            return a.name == b.name && equal(a.value, b.value) &&
+                   equal(a.uncertainty.total(), b.uncertainty.total());
+        };
+        return !std::ranges::equal(before.point.results, after.results, same) ||
+               before.point.flags != after.flags;
+    }
+};
+
+/// The lines of the new rig's files that the old ones lack.
+std::vector<std::string> new_lines(const Rig& before, const Rig& after) {
+    std::set<std::string> known;
+    for (const SourceFile& file : before.files) {
+        for (const std::string& line : split(file.text, '\n')) known.insert(line);
+    }
+    std::vector<std::string> lines;
+    for (const SourceFile& file : after.files) {
+        std::size_t number = 0;
+        for (const std::string& line : split(file.text, '\n')) {
+            ++number;
+            if (!file.path.starts_with("fluid:") && !known.contains(line) &&
+                !trim(line).starts_with('#'))
+                lines.push_back(fmt::format("{}:{}: {}", file.path, number, line.substr(0, 80)));
+        }
+    }
+    return lines;
+}
+
+void print_changes(const Rig& rig, const std::vector<Revised>& revised, UnitSystem units) {
+    Sheet sheet{.headings = {"result", "unit", "points changed", "largest change", "at point",
+                             "from", "to", "U from", "U to"}};
+    for (const SignalId id : rig.results) {
+        const std::string& name = rig.signals[id].name;
+        const auto change = [&](const Revised& each) {
+            return each.after.result(name).value - each.before.point.result(name).value;
+        };
+        const auto spread = [&](const Revised& each) {
+            return each.after.result(name).uncertainty.total() -
+                   each.before.point.result(name).uncertainty.total();
+        };
+        const auto count = std::ranges::count_if(revised, [&](const Revised& each) {
+            return std::abs(change(each)) + std::abs(spread(each)) > 0;
+        });
+        if (count == 0) continue;
+        const Revised& most = *std::ranges::max_element(
+            revised, {}, [&](const Revised& each) { return std::fmax(std::abs(change(each)), 0); });
+        const Unit unit = unit_in(units, rig.signals[id].unit);
+        const auto shown = [](double value, int digits) {
+            return fmt::format("{:.{}g}", value, digits);
+        };
+        const PointValue from = most.before.point.result(name);
+        const PointValue to = most.after.result(name);
+        sheet.rows.push_back(
+            {name, unit.symbol, static_cast<double>(count), shown(change(most) / unit.scale, 3),
+             static_cast<double>(most.before.id), shown(unit.from_si(from.value), 6),
+             shown(unit.from_si(to.value), 6), shown(from.uncertainty.total() / unit.scale, 3),
+             shown(to.uncertainty.total() / unit.scale, 3)});
+    }
+    if (!sheet.rows.empty()) print_table(sheet);
+    for (const Revised& each : revised) {
+        if (each.before.point.flags == each.after.flags) continue;
+        fmt::print("Point {}: the flags were \"{}\", and are \"{}\"\n", each.before.id,
+                   join(each.before.point.flags, " "), join(each.after.flags, " "));
+    }
+}
+
+Json changes_json(const std::vector<Revised>& revised) {
+    Json list = Json::array();
+    for (const Revised& each : revised) {
+        Json json{{"point", each.before.id}, {"changed", each.changed()}};
+        json.update(point_json(each.after));
+        json["before"] = point_json(each.before.point);
+        list.push_back(json);
+    }
+    return list;
+}
+
+}  // namespace
+
+int rereduce(const Options& options) {
+    const std::optional<Rig> corrected =
+        options.rig.empty() ? std::nullopt : std::optional(load_rig(options.rig));
+    const Interval wanted = with_origin({"--points"}, options.range, [&] {
+                                return parse_range(options.range, {});
+                            }).value_or(Interval{0, 1e18});
+    std::vector<Revised> revised;
+    std::optional<Rig> rig;
+    {
+        const Database database(options.database);
+        Recalculation recalculation(database);
+        const std::vector<StoredPoint> points = database.points();
+        for (const StoredPoint& point : points) {
+            if (!wanted.contains(static_cast<double>(point.id))) continue;
+            const Rig& taken = recalculation.rig_of(point.run);
+            const Rig& last = recalculation.rig_of(point.reduced_in);
+            rig = corrected && taken.replayed() ? with_same_log(*corrected, taken)
+                                                : corrected.value_or(last);
+            const std::vector<std::string> lines = new_lines(last, *rig);
+            for (std::size_t i = 0; revised.empty() && i < std::min<std::size_t>(lines.size(), 20);
+                 ++i)
+                notice("New: " + printable(lines[i]));
+            revised.push_back({point, recalculation.point(*rig, point)});
+        }
+        if (!rig) throw InputError({options.database}, "there are no such points");
+        if (revised.size() < points.size() && rig->fluid->name() != database.runs().back().fluid)
+            throw InputError("a database has one fluid, so a change of fluid takes all its points");
+    }
+    if (options.json) print_json(changes_json(revised));
+    if (!options.json) print_changes(*rig, revised, units_of(options, UnitSystem::lab));
+    static_cast<void>(std::fflush(stdout));
+
+    const auto changed = std::ranges::count_if(revised, &Revised::changed);
+    if (changed == 0 || options.dry_run || !corrected) {
+        notice(changed == 0 ? fmt::format("All {} points come out identical", revised.size())
+                            : fmt::format("{} of {} points would change. Nothing was stored",
+                                          changed, revised.size()));
+        return 0;
+    }
+    Writer writer(*rig, {.path = options.database, .revising = true});
+    const std::string reason = options.reason.empty() ? "with " + options.rig : options.reason;
+    for (const Revised& each : revised) {
+        if (each.changed())
+            writer.revise({.id = each.before.id,
+                           .point = each.after,
+                           .truth = each.before.truth,
+                           .revision = each.before.revision + 1},
+                          reason);
+    }
+    writer.end_run(0, writer.start());
+    writer.commit();
+    notice(fmt::format(
+        "{} of {} points have a new revision. The old numbers stay: see export --revision", changed,
+        revised.size()));
+    return 0;
+}
+
+}  // namespace dewline::cli

@@ -1,0 +1,113 @@
+// The commands with which a lab gets started.
+#include <fmt/core.h>
+
+#include "control/rig/load.hpp"
+#include "daq/comedi/inventory.hpp"
+#include "daq/table/fluid_library.hpp"
+#include "daq/table/text_file.hpp"
+#include "ui/cli/print.hpp"
+#include "ui/service/notice.hpp"
+
+namespace dewline::cli {
+namespace {
+
+namespace fs = std::filesystem;
+
+Json card_json(const CardInfo& card) {
+    Json parts = Json::array();
+    for (const CardInfo::Subdevice& part : card.subdevices) {
+        Json ranges = Json::array();
+        for (const CardInfo::Range& range : part.ranges)
+            ranges.push_back({{"low", range.low}, {"high", range.high}, {"unit", range.unit}});
+        parts.push_back({{"subdevice", part.number},
+                         {"kind", part.kind},
+                         {"channels", part.channels},
+                         {"bits", part.bits},
+                         {"references", part.references},
+                         {"ranges", ranges}});
+    }
+    return {{"path", card.path},
+            {"driver", card.driver},
+            {"board", card.board},
+            {"error", card.trouble},
+            {"subdevices", parts}};
+}
+
+void print_card(const CardInfo& card) {
+    fmt::print(
+        "{}: {}\n", card.path,
+        printable(card.trouble.empty() ? card.board + ", driver " + card.driver : card.trouble));
+    for (const CardInfo::Subdevice& part : card.subdevices) {
+        fmt::print("  subdevice {}: {}, {} channels of {} bits{}\n", part.number, part.kind,
+                   part.channels, part.bits,
+                   part.references.empty() ? "" : "; reference " + join(part.references, ", "));
+        for (std::size_t i = 0; i < part.ranges.size(); ++i) {
+            const CardInfo::Range& range = part.ranges[i];
+            fmt::print("    range {}: {:g} to {:g} {}\n", i, range.low, range.high,
+                       range.unit.empty() ? "(external or unknown)" : range.unit);
+        }
+    }
+}
+
+}  // namespace
+
+int devices(const Options& options) {
+    Json list = Json::array();
+    for (const CardInfo& card : list_cards()) {
+        list.push_back(card_json(card));
+        if (!options.json) print_card(card);
+    }
+    if (options.json) print_json(list);
+    if (list.empty())
+        notice("There are no Comedi cards. Is the card's driver loaded? See dmesg | grep comedi");
+    return 0;
+}
+
+int init(const Options& options) {
+    const fs::path shipped = shipped_folder() / "rigs";
+    std::vector<std::string> kinds;
+    for (const fs::directory_entry& entry : fs::directory_iterator(shipped)) {
+        if (entry.path().extension() == ".toml") kinds.push_back(entry.path().stem());
+    }
+    std::ranges::sort(kinds);
+    const std::string kind = options.from.empty() ? "acrc" : options.from;
+    if (std::ranges::count(kinds, kind) == 0)
+        throw InputError("--from: unknown rig " + in_quotes(kind) + " " + suggest(kind, kinds));
+
+    fs::path own = options.rig;
+    if (own.extension() != ".toml") own /= "rig.toml";
+    const fs::path matrix = own.parent_path() / (own.stem().string() + "-matrix.csv");
+    // What the rig file includes, and its schematic, keep the names by which it knows them.
+    const Rig rig = load_rig(shipped / (kind + ".toml"));
+    std::map<fs::path, fs::path> copies{{own, rig.files.front().path}};
+    for (const SourceFile& file : std::span(rig.files).subspan(1)) {
+        const fs::path from = file.path;
+        if (from.extension() != ".toml") continue;
+        if (!copies.emplace(own.parent_path() / from.filename(), from).second)
+            throw InputError({own.string()},
+                             "the rig includes a file of this name: choose another");
+        copies[matrix] = shipped / (from.stem().string() + "-matrix.csv");
+    }
+    if (const fs::path its_own = shipped / (kind + "-matrix.csv"); fs::exists(its_own))
+        copies[matrix] = its_own;
+    copies[own.parent_path() / fs::path(rig.display.schematic).filename()] = rig.display.schematic;
+
+    const auto bytes = [](const fs::path& path) { return read_bytes(path, largest_fluid_file); };
+    for (const auto& [to, from] : copies) {
+        if (fs::exists(to) && (to == own || bytes(to) != bytes(from)))
+            throw InputError({to.string()}, "it exists already, and nothing was written");
+    }
+    if (own.has_parent_path()) fs::create_directories(own.parent_path());
+    for (const auto& [to, from] : copies) {
+        write_file(to, bytes(from));
+        fmt::print("{}\n", to.string());
+    }
+    static_cast<void>(std::fflush(stdout));
+    notice(
+        fmt::format("Edit {0}, and then try:\n  dewline check {0} --matrix {1}\n  dewline-console "
+                    "{0} --matrix {1}",
+                    own.string(), matrix.string()));
+    return 0;
+}
+
+}  // namespace dewline::cli

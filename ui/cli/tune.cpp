@@ -1,0 +1,75 @@
+#include <fmt/core.h>
+
+#include "daq/table/log.hpp"
+#include "ui/cli/print.hpp"
+#include "ui/server/tuning.hpp"
+
+namespace dewline::cli {
+namespace {
+
+struct Record {
+    Response response;
+    std::string input_unit;
+    std::string output_unit;
+};
+
+Record read_record(const Options& options) {
+    Log log(options.table, table_options(options));
+    log.require_times();
+    const std::size_t input = log.require(options.x);
+    const std::size_t output = log.require(options.y);
+    const auto unit = [&](std::size_t channel) {
+        const LogColumn& column = log.channels()[channel];
+        return printable(column.unit.empty() ? "unit of " + column.heading : column.unit);
+    };
+    Record record{{}, unit(input), unit(output)};
+    while (const Log::Row* row = log.next())
+        with_origin({log.file(), row->line}, "test",
+                    [&] { record.response.add(row->t, row->values[input], row->values[output]); });
+    return record;
+}
+
+std::optional<Seconds> time_option(const std::string& option, const std::string& text) {
+    if (text.empty()) return std::nullopt;
+    const Seconds time{option_value(option, text, parse_unit("s"))};
+    if (time < Seconds{}) throw InputError(option + " cannot be negative");
+    return time;
+}
+
+}  // namespace
+
+int tune(const Options& options) {
+    const std::optional<double> before = parse_number(options.input_before);
+    if (!before && !options.input_before.empty())
+        throw InputError("--input-before takes a bare number, in the file's own unit");
+    const std::optional<Seconds> dead_time = time_option("--dead-time", options.dead_time);
+    const std::optional<Seconds> asked = time_option("--closed-loop", options.closed_loop);
+    if (asked == Seconds{}) throw InputError("--closed-loop must be more than zero");
+
+    const Record record = read_record(options);
+    const ProcessFit fit = with_origin(
+        {options.table}, "test", [&] { return fit_process(record.response, before, dead_time); });
+    const Seconds closed_loop = asked.value_or(usual_closed_loop_time(fit));
+    if (options.json) {
+        print_json(tuning_json(fit, closed_loop));
+        return 0;
+    }
+    const PidGains gains = simc_gains(fit.model, closed_loop);
+    fmt::print("The process: gain {:.4g} {} per {}, time constant {:.4g} s, dead time {:.3g} s.\n",
+               fit.model.gain, record.output_unit, record.input_unit,
+               fit.model.time_constant.count(), fit.model.dead_time.count());
+    fmt::print("It explains {:.1f} % of the variance, and leaves {:.2g} {}.\n", 100 * fit.explained,
+               fit.residual_sd, record.output_unit);
+    if (fit.unsettled)
+        fmt::print(
+            "The test ended long before it settled, so only their ratio is sure, not the gain or "
+            "the time constant.\n");
+    fmt::print(
+        "SIMC, for a closed-loop time of {:.3g} s: gain {:.4g} {} per {}, integral time {:.4g} "
+        "s.\n",
+        closed_loop.count(), gains.gain, record.input_unit, record.output_unit,
+        gains.integral_time.count());
+    return 0;
+}
+
+}  // namespace dewline::cli

@@ -5,7 +5,16 @@
 
 namespace dewline {
 
+namespace {
+
 using Drives = LoopSpec::Drives;
+
+double value_or(const std::optional<Expression>& formula, double otherwise) {
+    const Reading reading = formula ? formula->evaluate() : Reading{};
+    return usable(reading.status) ? reading.value : otherwise;
+}
+
+}  // namespace
 
 Loops::Loops(const Rig& rig, SignalTable& table, Outputs& outputs)
     : rig_(&rig), table_(&table), outputs_(&outputs) {
@@ -13,7 +22,8 @@ Loops::Loops(const Rig& rig, SignalTable& table, Outputs& outputs)
         loops_.push_back({Pid(loop.pid), compile(loop.feed_forward, rig, table),
                           compile(loop.schedule, rig, table),
                           compile(loop.setpoint_floor, rig, table),
-                          compile(loop.ceiling, rig, table), compile(loop.lead, rig, table)});
+                          compile(loop.ceiling, rig, table), compile(loop.lead, rig, table),
+                          compile(loop.fade, rig, table)});
         statuses_.push_back({.gains = loop.pid.gains});
         table.set(loop.setpoint, loop.initial_setpoint);
         table.set(loop.output, safe_output(loop));
@@ -85,12 +95,12 @@ void Loops::follow_test(std::size_t index, Seconds dt) {
 }
 
 bool Loops::start_test(std::size_t loop, const LoopTest& test, Seconds now) {
-    const std::optional<PidInput> input = gather(loop);
-    if (!input || input->schedule <= 0) return false;
+    const double schedule = value_or(loops_[loop].schedule, 1);
+    if (!gather(loop) || schedule <= 0) return false;
     loops_[loop].mode_before_test = statuses_[loop].mode;
     set_mode(loop, LoopMode::manual);
     loops_[loop].experiment.emplace(test, loops_[loop].pid.output(), statuses_[loop].gains.gain);
-    statuses_[loop].test = {.start = now, .schedule = input->schedule};
+    statuses_[loop].test = {.start = now, .schedule = schedule};
     statuses_[loop].state = LoopState::testing;
     return true;
 }
@@ -111,22 +121,27 @@ std::optional<PidInput> Loops::gather(std::size_t index) const {
         sound = sound && usable(reading.status);
         return reading.value;
     };
-    // A lead only hastens and a floor only protects, so the loop goes on without one that cannot be
-    // worked out.
-    const auto if_known = [](const std::optional<Expression>& formula) {
-        const Reading reading = formula ? formula->evaluate() : Reading{};
-        return usable(reading.status) ? reading.value : unknown;
-    };
-    const double lead = if_known(loop.lead);
-    const double floor = std::min(if_known(loop.setpoint_floor), spec.setpoint_range.high);
-    const PidInput input{.setpoint = std::fmax(
-                             (*table_)[spec.setpoint].value + (std::isnan(lead) ? 0 : lead), floor),
+    // A floor only protects, so the loop goes on without one that cannot be worked out.
+    const double floor = std::min(value_or(loop.setpoint_floor, unknown), spec.setpoint_range.high);
+    const PidInput input{.setpoint = std::fmax((*table_)[spec.setpoint].value + lead(index), floor),
                          .measurement = (*table_)[spec.measure].value,
                          .feed_forward = value_of(loop.feed_forward, 0),
-                         .schedule = std::max(value_of(loop.schedule, 1), 0.0),
+                         .schedule = std::max(value_of(loop.schedule, 1), 0.0) *
+                                     std::clamp(value_of(loop.fade, 1), 0.0, 1.0),
                          .ceiling = value_of(loop.ceiling, spec.pid.limits.high),
                          .blocked = blocked(spec)};
     return sound ? std::optional(input) : std::nullopt;
+}
+
+/// A lead is zero at rest only while the loops whose setpoints it uses are holding them.
+double Loops::lead(std::size_t index) const {
+    const std::optional<Formula>& formula = rig_->loops[index].lead;
+    for (std::size_t other = 0; formula && other < loops_.size(); ++other) {
+        if (statuses_[other].mode == LoopMode::manual &&
+            std::ranges::count(formula->uses, rig_->loops[other].setpoint) > 0)
+            return 0;
+    }
+    return value_or(loops_[index].lead, 0);
 }
 
 void Loops::update_bank(std::size_t index, Seconds dt) {
@@ -178,7 +193,9 @@ Blocked Loops::blocked(const LoopSpec& loop) const {
 
 void Loops::set_mode(std::size_t loop, LoopMode mode) {
     loops_[loop].experiment.reset();
-    if (statuses_[loop].mode != mode) loops_[loop].pid.track(loops_[loop].pid.output());
+    Pid& pid = loops_[loop].pid;
+    const bool faded = value_or(loops_[loop].fade, 1) < 0.5;
+    if (statuses_[loop].mode != mode) faded ? pid.restart(pid.output()) : pid.track(pid.output());
     statuses_[loop].mode = mode;
 }
 

@@ -50,7 +50,7 @@ public:
 
     void update(Seconds dt);
 
-    /// Without a bump.
+    /// Without a bump, unless the loop has faded, and so would never get away from its output.
     void set_mode(std::size_t loop, LoopMode mode);
     /// Puts every loop in auto. Those that were not start from their feed-forward.
     void engage();
@@ -78,6 +78,7 @@ private:
         std::optional<Expression> setpoint_floor;
         std::optional<Expression> ceiling;
         std::optional<Expression> lead;
+        std::optional<Expression> fade;
         std::optional<Experiment> experiment;
         LoopMode mode_before_test = LoopMode::manual;
     };
@@ -87,6 +88,7 @@ private:
     void move_output(std::size_t loop, double value);
     void update_bank(std::size_t index, Seconds dt);
     [[nodiscard]] std::optional<PidInput> gather(std::size_t index) const;
+    [[nodiscard]] double lead(std::size_t index) const;
     [[nodiscard]] bool permitted(const BankSpec& bank) const;
     [[nodiscard]] double safe_output(const LoopSpec& loop) const;
     [[nodiscard]] Blocked blocked(const LoopSpec& loop) const;

@@ -54,6 +54,8 @@ struct LoopSpec {
     std::optional<Formula> ceiling;
     /// Added to the setpoint, to hurry a slow process. It is zero at rest.
     std::optional<Formula> lead;
+    /// Multiplies the gain too, and falls from 1 where a move is left to the feed-forward.
+    std::optional<Formula> fade;
 };
 
 /// Limits on one signal over the steady window. Relative parts go with the target, if the signal

@@ -160,7 +160,7 @@ void declare_loops(Rig& rig, std::vector<Section>& loops) {
         section.allow({"use", "label", "measure", "drives", "setpoint", "setpoint_range", "gain",
                        "integral_time", "derivative_time", "derivative_filter", "output_range",
                        "rate_limit", "feed_forward", "schedule", "setpoint_floor", "ceiling",
-                       "lead"});
+                       "lead", "fade"});
         require_identifier(section, section.name());
         const auto twin = std::ranges::find(rig.signals, section.name(), &Signal::name);
         if (twin != rig.signals.end() && (twin->role == Role::output || twin->role == Role::loop)) {
@@ -218,6 +218,7 @@ void read_loops(Rig& rig, std::vector<Section>& loops) {
         loop.setpoint_floor = formula_if_given(rig, section, "setpoint_floor");
         loop.ceiling = formula_if_given(rig, section, "ceiling");
         loop.lead = formula_if_given(rig, section, "lead");
+        loop.fade = formula_if_given(rig, section, "fade");
         section.finish();
     }
 }

@@ -4,26 +4,44 @@
 
 #include <fmt/core.h>
 
+#include "control/rig/calibration.hpp"
 #include "control/rig/load.hpp"
 #include "control/rig/setting.hpp"
+#include "control/signal/analysis.hpp"
 
 namespace dewline {
 namespace {
 
-/// The median of the first thousand steps.
+/// Returns the time from row to row: the median of the first thousand, with rows that share a time
+/// stamp spread out.
 double survey_times(Log& log, LoggedRig& result) {
     log.require_times();
     std::vector<double> steps;
-    for (double last = unknown; const Log::Row* row = log.next(); last = row->t) {
-        if (row->t < last) {
+    struct Mark {
+        double t = 0;
+        std::size_t row = 0;
+    };
+    Mark stamp;
+    Mark stretch;
+    double quickest = std::numeric_limits<double>::infinity();
+    std::size_t quickest_line = 0;
+    const auto pace = [&](Mark since, double t) {
+        return (t - since.t) / static_cast<double>(result.rows - since.row);
+    };
+    for (; const Log::Row* row = log.next(); ++result.rows) {
+        if (row->t < stamp.t)
             throw InputError(
                 {log.file(), row->line},
                 "the time goes back here, as at a change of clocks: split the file at this line");
-        }
-        if (row->t > last && steps.size() < 1000) steps.push_back(row->t - last);
-        ++result.rows;
-        result.duration = Seconds{row->t};
+        if (!(row->t > stamp.t)) continue;
+        if (steps.size() < 1000) steps.push_back(pace(stamp, row->t));
+        stamp = {row->t, result.rows};
+        if (result.rows < stretch.row + 100) continue;
+        if (pace(stretch, row->t) < quickest)
+            std::tie(quickest, quickest_line) = std::pair(pace(stretch, row->t), row->line);
+        stretch = stamp;
     }
+    result.duration = Seconds{stamp.t};
     if (steps.empty()) throw InputError({log.file()}, "its rows are not at different times");
     result.start = log.start();
     if (log.skipped() > 0) {
@@ -32,28 +50,51 @@ double survey_times(Log& log, LoggedRig& result) {
             log.skipped(), log.first_skipped()));
     }
     std::ranges::sort(steps);
+    // The steady window is counted in rows.
+    if (quickest < steps[steps.size() / 2] / 1.5)
+        throw InputError({log.file(), quickest_line},
+                         "the rows before this come much faster than elsewhere: split the file "
+                         "where its pace changes");
     return std::clamp(std::round(1e4 * steps[steps.size() / 2]) / 1e4, 1e-3, 1800.0);
+}
+
+/// For each channel that a log has, its column as "#3".
+using Columns = std::map<std::string, std::string>;
+
+std::span<const Signal> channels_of(const Rig& rig) {
+    return std::span(rig.signals).first(rig.results.front());
+}
+
+Columns find_columns(const Rig& rig, const Log& log, const LogMapping& mapping) {
+    for (const auto& [channel, column] : mapping.columns)
+        with_origin({"--map"}, channel,
+                    [&] { return index_of(channels_of(rig), channel, "channel"); });
+    Columns columns;
+    for (const Signal& signal : channels_of(rig)) {
+        const std::optional<std::size_t> column = mapping.columns.contains(signal.name)
+                                                      ? log.require(mapping.columns.at(signal.name))
+                                                      : log.find(signal.name);
+        if (!column) continue;
+        static_cast<void>(log.unit_of(*column, signal.unit));
+        columns[signal.name] = fmt::format("#{}", *column + 1);
+    }
+    return columns;
 }
 
 /// Writes the rig file.
 class Overlay {
 public:
-    Overlay(const Rig& rig, const Log& log, const LogMapping& mapping)
-        : rig_(&rig), known_(rig.signals.size()) {
-        const std::span channels = std::span(rig.signals).first(rig.results.front());
-        for (const auto& [channel, column] : mapping.columns)
-            with_origin({"--map"}, channel, [&] { return index_of(channels, channel, "channel"); });
-        for (SignalId id = 0; id < channels.size(); ++id) {
-            const std::string& name = channels[id].name;
-            const std::optional<std::size_t> column = mapping.columns.contains(name)
-                                                          ? log.require(mapping.columns.at(name))
-                                                          : log.find(name);
-            if (column) static_cast<void>(log.unit_of(*column, channels[id].unit));
-            known_[id] = column.has_value();
-            if (column || channels[id].role == Role::measured)
-                replace_channel(channels[id], column ? fmt::format("#{}", *column + 1) : "");
-            if (column) text_ += "# From " + toml_string(log.channels()[*column].heading) + "\n";
+    Overlay(const Rig& rig, const Columns& columns) : rig_(&rig), known_(rig.signals.size()) {
+        std::vector<bool> given(rig.signals.size());
+        for (SignalId id = 0; id < channels_of(rig).size(); ++id) {
+            const Signal& signal = rig.signals[id];
+            known_[id] = columns.contains(signal.name);
+            given[id] = known_[id] && signal.role == Role::derived;
+            if (known_[id] || signal.role == Role::measured)
+                replace_channel(signal, known_[id] ? columns.at(signal.name) : "");
         }
+        static_cast<void>(
+            Analysis(rig, given));  // It refuses a column that would have no uncertainty.
         work_out_what_is_known();
     }
 
@@ -148,11 +189,21 @@ private:
 Rig laid_over(const Rig& rig, const std::string& text) {
     std::vector<SourceFile> files = rig.files;
     const std::filesystem::path own = std::filesystem::path(files.front().path).lexically_normal();
+    std::erase_if(files, [&](const SourceFile& file) {
+        return file.path == calibrations_path(rig.files.front().path).string();
+    });
     files.front().path = own;
     files.insert(files.begin(), {own.string() + " (replayed)",
                                  fmt::format("format = {}\ninclude = {}\n{}", rig_format,
                                              toml_string(own.filename()), text)});
     return load_rig(files);
+}
+
+std::string timing_keys(double period, double window, double recording) {
+    return fmt::format(
+        "scan_rate = {:.12e}\nsafety.guard_timeout = {:.6e}\nsteady.window = {:.9e}\n"
+        "steady.recording = {:.9e}\nsteady.timeout = \"100 h\"\n",
+        1 / period, 4 * period + 3, window, recording);
 }
 
 std::string device_table(const std::filesystem::path& path, const TableOptions& options) {
@@ -173,7 +224,7 @@ std::string device_table(const std::filesystem::path& path, const TableOptions& 
 LoggedRig rig_for_log(const Rig& rig, const std::filesystem::path& path,
                       const TableOptions& options, const LogMapping& mapping) {
     Log log(path, options);
-    Overlay overlay(rig, log, mapping);
+    Overlay overlay(rig, find_columns(rig, log, mapping));
     if (const std::vector<std::string> missing = overlay.missing_inputs(); !missing.empty()) {
         throw InputError({log.file(), log.layout().heading_line},
                          fmt::format("no column gives {}: say which do with --map {}=COLUMN",
@@ -188,11 +239,13 @@ LoggedRig rig_for_log(const Rig& rig, const std::filesystem::path& path,
     const double window = std::max(mapping.window.value_or(rig.steady.window).count(), 4 * period);
     const double recording =
         std::max(mapping.recording.value_or(rig.steady.recording).count(), 3 * period);
-    const std::string start = fmt::format(
-        "scan_rate = {:.15e}\nsafety.guard_timeout = {:.6e}\nsteady.window = {:.9e}\n"
-        "steady.recording = {:.9e}\nsteady.timeout = \"100 h\"\n",
-        1 / period, 4 * period + 3, window, recording);
-    result.rig = laid_over(rig, overlay.text(start + device_table(path, options)));
+    if (std::ranges::any_of(rig.measured, [](const MeasuredChannel& channel) {
+            return channel.calibration.has_value();
+        }))
+        result.notes.emplace_back(
+            "the log's values are taken as they are, without the rig's calibrations");
+    result.rig = laid_over(
+        rig, overlay.text(timing_keys(period, window, recording) + device_table(path, options)));
     if (result.rig.steady.criteria.empty())
         throw InputError({log.file()},
                          "it has none of the signals by which the rig file judges steadiness");
@@ -200,10 +253,18 @@ LoggedRig rig_for_log(const Rig& rig, const std::filesystem::path& path,
 }
 
 Rig with_same_log(const Rig& rig, const Rig& logged) {
-    const std::string& text = logged.files.front().text;
-    return rig.replayed()
-               ? rig
-               : laid_over(rig, text.substr(std::min(text.find("without = "), text.size())));
+    if (rig.replayed()) return rig;
+    Columns columns;
+    for (const InputWiring& input : logged.wiring.inputs) {
+        if (!input.port.function.empty()) columns[input.port.name] = input.port.function;
+    }
+    Overlay overlay(rig, columns);
+    overlay.drop_checks();
+    const ReplaySettings& log = logged.devices[logged.wiring.inputs.at(0).device].replay;
+    return laid_over(rig,
+                     overlay.text(timing_keys(logged.period.count(), logged.steady.window.count(),
+                                              logged.steady.recording.count()) +
+                                  device_table(log.path, log.options)));
 }
 
 }  // namespace dewline

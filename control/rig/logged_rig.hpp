@@ -30,8 +30,7 @@ struct LoggedRig {
 LoggedRig rig_for_log(const Rig& rig, const std::filesystem::path& path,
                       const TableOptions& options, const LogMapping& mapping);
 
-/// Another rig with the channels that `logged` took from its log. The columns' uncertainties stay
-/// as they were.
+/// Another rig with the channels that `logged` took from its log.
 Rig with_same_log(const Rig& rig, const Rig& logged);
 
 }  // namespace dewline

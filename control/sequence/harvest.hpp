@@ -6,7 +6,7 @@
 namespace dewline {
 
 /// Takes points from scans that no matrix was driving: one from each steady stretch, as soon as a
-/// window and then a recording have been steady. The next has to be at other conditions.
+/// window and then a recording have been steady. A stretch ends when a signal moves well away.
 class Harvest {
 public:
     explicit Harvest(const Rig& rig) : rig_(&rig), steadiness_(rig), recording_(rig) {}
@@ -17,12 +17,12 @@ public:
     [[nodiscard]] const SteadyStatus& steadiness() const { return steadiness_.status(); }
 
 private:
-    [[nodiscard]] bool at_new_conditions() const;
+    [[nodiscard]] bool has_moved(const SignalTable& table) const;
 
     const Rig* rig_;
     Steadiness steadiness_;
     Recording recording_;
-    /// Of each criterion's signal in the last point. Empty after a gap.
+    /// Of each criterion's signal in the last point. Empty once its stretch has ended.
     std::vector<double> last_means_;
 };
 

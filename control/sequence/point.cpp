@@ -122,13 +122,6 @@ std::vector<Point> reduce_table(const Rig& rig, const Table& table) {
         const Signal& signal = rig.signals[id];
         const std::optional<std::size_t> column =
             signal.role == Role::constant ? std::nullopt : table.find(signal.name);
-        if (given[id] && !signal.uncertainty) {
-            throw InputError(
-                signal.origin,
-                fmt::format(
-                    "channel \"{}\": a table gives its value, so it needs \"table_uncertainty\"",
-                    signal.name));
-        }
         columns.push_back(
             column ? table.quantities(*column, signal.unit)
                    : std::vector(table.rows(), without_column(rig, id).value_or(unknown)));

@@ -18,7 +18,15 @@ Analysis::Analysis(const Rig& rig, const std::vector<bool>& given)
           trace(given), rig.results.size() + rig.reducer_inputs().size()),
       values_(leaves_.size()),
       of_leaves_(leaves_.size()),
-      references_(rig.measured.size()) {}
+      references_(rig.measured.size()) {
+    for (const SignalId id : leaves_) {
+        const Signal& signal = rig.signals[id];
+        if (given.empty() || !given[id] || signal.uncertainty) continue;
+        throw InputError(signal.origin,
+                         "channel " + in_quotes(signal.name) +
+                             R"(: a table gives its value, so it needs "table_uncertainty")");
+    }
+}
 
 /// Walks back from the results. Returns the source of each leaf.
 std::vector<std::size_t> Analysis::trace(const std::vector<bool>& given) {

@@ -14,7 +14,8 @@ namespace dewline {
 /// and the reducer. Only the constructor allocates.
 class Analysis {
 public:
-    /// `given` marks derived channels whose values are supplied, as a table's columns are.
+    /// `given` marks derived channels whose values are supplied, as a table's columns are. It is an
+    /// InputError if one that the results need has no uncertainty.
     explicit Analysis(const Rig& rig, const std::vector<bool>& given = {});
     Analysis(const Analysis&) = delete;
     Analysis& operator=(const Analysis&) = delete;

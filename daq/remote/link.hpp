@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 
 #include "daq/device/device.hpp"
@@ -43,8 +44,9 @@ public:
 
     /// The ports last until the next call of this.
     virtual void connect(std::span<const Port> ports) = 0;
-    /// One for each port. An output's is left alone.
-    virtual void read(std::span<Answer> answers) = 0;
+    /// One for each port. An output's is left alone. `between` comes before each exchange, and may
+    /// write.
+    virtual void read(std::span<Answer> answers, const std::function<void()>& between) = 0;
     virtual void write(std::size_t port, double signal) = 0;
 };
 

@@ -64,13 +64,14 @@ public:
         if (modbus_connect(context_.get()) != 0) throw DeviceError(modbus_strerror(errno));
     }
 
-    void read(std::span<Answer> answers) override {
+    void read(std::span<Answer> answers, const std::function<void()>& between) override {
         std::vector<unsigned> silent;
         bool answered = false;
         for (std::size_t i = 0; i < ports_.size(); ++i) {
             const Port& port = ports_[i];
             if (port.kind != PortKind::analog_in && port.kind != PortKind::digital_in) continue;
             if (std::ranges::count(silent, unit_of(port)) > 0) continue;
+            between();
             if (const std::optional<double> value = read(port)) {
                 answers[i] = {std::isfinite(*value) ? Answer::Kind::value : Answer::Kind::overload,
                               *value};
@@ -112,7 +113,9 @@ private:
     /// Returns the port's address.
     int select(const Port& port) {
         if (settings_.host.empty()) modbus_flush(context_.get());
-        modbus_set_slave(context_.get(), static_cast<int>(unit_of(port)));
+        if (modbus_set_slave(context_.get(), static_cast<int>(unit_of(port))) != 0)
+            throw DeviceError(fmt::format("\"{}\": {} is no unit_id on this kind of line",
+                                          port.name, unit_of(port)));
         return static_cast<int>(port.channel);
     }
 

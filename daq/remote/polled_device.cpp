@@ -99,21 +99,39 @@ private:
         thread_ = std::jthread([this](const std::stop_token& stop) { work(stop); });
     }
 
+    /// Every output gets its safe value that can, whichever others fail.
     void connect() {
         link_->connect(ports_);
         const std::uint64_t asked = asked_;
+        std::vector<std::size_t> waiting;
         for (std::size_t i = 0; i < ports_.size(); ++i) {
-            if (!is_output(ports_[i])) continue;
-            slots_[i].signal = ports_[i].safe_signal;
-            link_->write(i, sent_[i] = ports_[i].safe_signal);
+            if (is_output(ports_[i])) waiting.push_back(i);
         }
+        std::string failure;
+        while (!waiting.empty()) {
+            const std::size_t i = waiting.front();
+            waiting.erase(waiting.begin());
+            slots_[i].signal = ports_[i].safe_signal;
+            try {
+                link_->write(i, sent_[i] = ports_[i].safe_signal);
+            } catch (const DeviceError& error) {
+                if (failure.empty()) failure = error.what();
+                // Other units on the line go first, so that they do not wait out this one's
+                // timeouts.
+                std::ranges::stable_partition(waiting, [&](std::size_t other) {
+                    return ports_[other].subdevice != ports_[i].subdevice;
+                });
+                link_->connect(ports_);
+            }
+        }
+        if (!failure.empty()) throw DeviceError(failure);
         written_ = asked;
         connected_ = true;
     }
 
     void take_readings() {
         std::vector<Link::Answer> answers(ports_.size());
-        link_->read(answers);
+        link_->read(answers, [this] { send_changes(); });
         for (std::size_t i = 0; i < ports_.size(); ++i) {
             if (answers[i].kind == Link::Answer::Kind::none) continue;
             slots_[i].signal =
@@ -122,15 +140,22 @@ private:
         }
     }
 
-    /// Writing them all at each poll shows that the device is there, and feeds its own watchdog.
-    void send_outputs(bool all) {
+    void send_changes() {
         const std::uint64_t asked = asked_;
         for (std::size_t i = 0; i < ports_.size(); ++i) {
             if (!is_output(ports_[i])) continue;
             const double signal = lost_ ? ports_[i].safe_signal : slots_[i].signal.load();
-            if (all || signal != sent_[i]) link_->write(i, sent_[i] = signal);
+            if (signal != sent_[i]) link_->write(i, sent_[i] = signal);
         }
         written_ = asked;
+    }
+
+    /// This shows that the device is there, and feeds its own watchdog.
+    void repeat_outputs() {
+        for (std::size_t i = 0; i < ports_.size(); ++i) {
+            send_changes();
+            if (is_output(ports_[i])) link_->write(i, sent_[i]);
+        }
     }
 
     void work(const std::stop_token& stop) {
@@ -146,10 +171,11 @@ private:
                 due = Clock::now() + std::chrono::duration_cast<Clock::duration>(settings_.poll);
             try {
                 if (!connected_ && polling) connect();
-                if (connected_) send_outputs(polling);
+                if (connected_) send_changes();
+                if (polling) repeat_outputs();
                 if (polling) take_readings();
             } catch (const DeviceError&) {
-                connected_ = false;
+                if (connected_.exchange(false) && has_outputs_) due = Clock::now();
                 lost_ = has_outputs_;
             }
         }

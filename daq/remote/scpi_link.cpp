@@ -45,7 +45,7 @@ public:
         }
     }
 
-    void read(std::span<Answer> answers) override {
+    void read(std::span<Answer> answers, const std::function<void()>& /*between*/) override {
         const std::map<unsigned, Answer> scan = parse_scpi_scan(ask("READ?"));
         for (std::size_t i = 0; i < ports_.size(); ++i) {
             if (scan.size() != ports_.size() || !scan.contains(ports_[i].channel))

@@ -24,10 +24,14 @@ Interval single_valued_range(ThermocoupleType type) {
 
 }  // namespace
 
-Thermocouple::Thermocouple(ThermocoupleType type)
-    : type_(type),
-      range_(single_valued_range(type)),
-      emf_range_{emf(range_.low), emf(range_.high)} {}
+Thermocouple::Thermocouple(ThermocoupleType type) : type_(type), range_(single_valued_range(type)) {
+    for (std::size_t i = 0; i < knot_emfs_.size(); ++i) knot_emfs_[i] = emf(knot(i));
+}
+
+double Thermocouple::knot(std::size_t index) const {
+    return std::lerp(range_.low, range_.high,
+                     static_cast<double>(index) / static_cast<double>(knot_emfs_.size() - 1));
+}
 
 double Thermocouple::emf(double temperature) const {
     constexpr double round_off = 1e-9;
@@ -45,11 +49,14 @@ double Thermocouple::emf(double temperature) const {
 
 Reading Thermocouple::convert(double signal, double reference) const {
     const double total = signal + emf(reference);
-    const double inside = std::clamp(total, emf_range_.low, emf_range_.high);
+    const double inside = std::clamp(total, knot_emfs_.front(), knot_emfs_.back());
     const bool ambiguous = type_ == ThermocoupleType::B && total <= 0;
     if (ambiguous || !(std::abs(total - inside) <= table_rounding)) return in_range(unknown);
     const auto function = [this](double temperature) { return emf(temperature); };
-    return in_range(solve(std::cref(function), inside, range_).value_or(unknown));
+    const auto above = static_cast<std::size_t>(
+        std::lower_bound(knot_emfs_.begin() + 1, knot_emfs_.end(), inside) - knot_emfs_.begin());
+    return in_range(
+        solve(std::cref(function), inside, {knot(above - 1), knot(above)}).value_or(unknown));
 }
 
 double Thermocouple::signal_for(double value, double reference) const {

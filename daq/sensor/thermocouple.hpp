@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <string_view>
 
@@ -34,9 +35,12 @@ public:
 private:
     [[nodiscard]] double seebeck(double temperature) const;
 
+    [[nodiscard]] double knot(std::size_t index) const;
+
     ThermocoupleType type_;
     Interval range_;
-    Interval emf_range_;
+    /// At evenly spaced temperatures, so that a solution starts from a narrow bracket.
+    std::array<double, 257> knot_emfs_{};
 };
 
 }  // namespace dewline

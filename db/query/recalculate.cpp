@@ -7,6 +7,15 @@
 #include "db/query/history.hpp"
 
 namespace dewline {
+namespace {
+
+auto terminal(const Rig& rig, const InputWiring& input) {
+    const Port& port = input.port;
+    return std::tie(rig.devices[input.device].name, port.subdevice, port.channel, port.function,
+                    port.format, port.low_word_first);
+}
+
+}  // namespace
 
 const Rig& Recalculation::rig_of(std::int64_t run) {
     if (!rigs_.contains(run)) rigs_.emplace(run, load_rig(database_->rig_files(run)));
@@ -40,6 +49,15 @@ void Recalculation::scans(const Rig& rig, Interval times,
             throw InputError(
                 input.port.origin,
                 fmt::format("channel \"{}\": run {} stored another kind of signal for it",
+                            input.port.name, run));
+        }
+        // Either the file was wrong then or the rig has been rewired since, and nothing shows
+        // which.
+        if (!rig.replayed() && terminal(then, *old) != terminal(rig, input)) {
+            throw InputError(
+                input.port.origin,
+                fmt::format("channel \"{}\": run {} read it from another terminal or in another "
+                            "form, and only that is stored. Give the terminals as they were then",
                             input.port.name, run));
         }
         names.push_back(input.port.name + ".raw");
@@ -90,7 +108,15 @@ Point Recalculation::point(const Rig& rig, const StoredPoint& stored) {
                                      "recording: leave it out with --points",
                                      stored.id, found));
     }
-    return reduce_capture(rig, capture);
+    Point point = reduce_capture(rig, capture);
+    for (const PointValue& result : point.results) {
+        if (!std::isnan(result.value) || std::isnan(stored.point.result(result.name).value))
+            continue;
+        throw InputError({rig.files.front().path},
+                         fmt::format("point {} would lose its {}: has a channel been renamed?",
+                                     stored.id, result.name));
+    }
+    return point;
 }
 
 }  // namespace dewline

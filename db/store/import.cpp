@@ -91,10 +91,13 @@ Imported import_log(const LoggedRig& logged, const std::filesystem::path& databa
     Imported imported;
     std::vector<std::size_t> hindrances(rig.signals.size());
     Frame frame;
+    double last_stamp = unknown;
     Moment now{start.t - rig.period};
     while (const Log::Row* row = log.next()) {
         // Rows with one time stamp, as when it has only minutes, still need times of their own.
-        const Seconds t = std::max(start.t + Seconds{row->t}, now.t + Seconds{1e-5});
+        const bool repeated = std::exchange(last_stamp, row->t) == row->t;
+        const Seconds t = repeated ? now.t + rig.period
+                                   : std::max(start.t + Seconds{row->t}, now.t + Seconds{1e-5});
         const Seconds dt = t - now.t;
         now = {t, start.utc + row->t};
         const std::vector<Reading>& sensors = columns.sensors(*row);

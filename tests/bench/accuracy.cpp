@@ -92,9 +92,7 @@ void kenney_matrix_over_10_seeds(benchmark::State& state, bool reorder, bool fee
     Rig rig = acrc_rig();
     for (LoopSpec& loop : rig.loops) {
         if (feed_forward) break;
-        loop.feed_forward = loop.lead = std::nullopt;
-        // This one's schedule leaves large moves to feed-forward.
-        if (loop.name == "pressure") loop.schedule.reset();
+        loop.feed_forward = loop.lead = loop.fade = std::nullopt;
     }
     const std::string matrix = read_text(source_path("rigs/acrc-matrix.csv"), 1U << 20U);
     Tally tally{.reorder = reorder};

@@ -41,13 +41,15 @@ def cost(*arguments):
 
 
 def settling(_):
+    def figures(run):
+        keys = ("worst_s_a_row", "points", "trips", "h_held_%", "x_held_%", "x_rms")
+        return ", ".join(f"{key} {run[key]:.4g}" for key in keys)
+
     best, in_order, plain = native("kenney_matrix")
-    for name, run in (("in the file's order", in_order), ("by feedback alone", plain)):
-        print(
-            f"       {name}: {run['worst_s_a_row']:.0f} s a row, {run['points']:.0f} points, h held in {run['h_held_%']:.1f} %, x in {run['x_held_%']:.1f} %, x off by {run['x_rms']:.4f} rms"
-        )
+    print(f"       in the file's order: {figures(in_order)}")
+    print(f"       by feedback alone: {figures(plain)}")
     verdict(
-        f"settling: {best['worst_s_a_row']:.0f} s a row, {best['points']:.0f} points, h held in {best['h_held_%']:.1f} %, x in {best['x_held_%']:.1f} %, x off by {best['x_rms']:.4f} rms",
+        f"settling: {figures(best)}",
         best["worst_s_a_row"] <= 270 and best["points"] == best["rows"],
     )
 
@@ -66,7 +68,8 @@ def watch(port, over):
     with socket.create_connection(("127.0.0.1", port)) as client:
         client.sendall(
             b"GET /api/stream HTTP/1.1\r\nHost: localhost\r\nUpgrade: websocket\r\nConnection: "
-            b"Upgrade\r\nSec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==\r\nSec-WebSocket-Version: 13\r\n\r\n"
+            b"Upgrade\r\nSec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==\r\n"
+            b"Sec-WebSocket-Version: 13\r\n\r\n"
         )
         while not over.is_set():
             assert client.recv(1 << 20)
@@ -109,6 +112,8 @@ def kilohertz(_):
             "scans",
             "stored",
             "missed",
+            "counted",
+            "empty_loop_missed",
             "overruns",
             "allocations",
             "work_p99_us",
@@ -122,22 +127,17 @@ def kilohertz(_):
 
 
 def calculation(folder):
-    state, point, march = [
-        native(name)[0] for name in ("saturation_state", "point_with_budget", "march")
-    ]
-    theirs = 1e9 * rivals.saturation_seconds()
-    verdict(
-        f"a saturation state: {state['real_time']:.0f} ns, CoolProp {theirs:.0f} ns, {theirs / state['real_time']:.0f} times",
-        theirs >= 1000 * state["real_time"],
-    )
+    def compare(what, rival_seconds, factor):
+        ours, theirs = native(what)[0]["real_time"] / 1e3, 1e6 * rival_seconds
+        text = f"{what}: {ours:.3g} us against {theirs:.0f} us, {theirs / ours:.0f} times"
+        verdict(text, theirs >= factor * ours)
+
+    compare("saturation_state", rivals.saturation_seconds(), 1000)
     rows = rivals.readings()
     own = query("reduce", write_rig(folder, 'fluid = "R407C"'), DATA / "tube-readings.csv")[0]
     assert abs(rivals.reduce(rows[0])[2][0] / own["h"] - 1) < 0.01, "they do the same work"
-    theirs = 1e9 * rivals.seconds_each(rivals.reduce, rows * 3)
-    verdict(
-        f"a point: {point['real_time'] / 1e3:.0f} us, Python {theirs / 1e3:.0f} us, {theirs / point['real_time']:.0f} times",
-        theirs >= 100 * point["real_time"],
-    )
+    compare("point_with_budget", rivals.seconds_each(rivals.reduce, rows * 3), 100)
+    (march,) = native("march")
     verdict(f"a march: {march['real_time']:.1f} ms", march["real_time"] < 50)
 
 
@@ -194,7 +194,7 @@ def long_log(folder):
         found.append(min(cost("inspect", folder / "log.csv") for _ in range(3)))
     (short, less), (long, more) = found
     verdict(
-        f"ten times the log: {long:.2f} s and {more:.0f} MB, against {short:.2f} s and {less:.0f} MB",
+        f"log × 10: {long:.2f} s and {more:.0f} MB, from {short:.2f} s and {less:.0f} MB",
         long < 11 * short and more < 1.1 * less,
     )
 

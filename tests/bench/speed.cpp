@@ -1,5 +1,5 @@
 // Dewline's side of the timings that tools/bench sets beside other programs.
-#include <numeric>
+#include <future>
 #include <thread>
 
 #include <SQLiteCpp/SQLiteCpp.h>
@@ -30,7 +30,7 @@ void saturation_state(benchmark::State& state) {
 BENCHMARK(saturation_state);
 
 void point_with_budget(benchmark::State& state) {
-    const Rig rig = acrc_rig_with("fluid = 'R407C'");
+    const Rig rig = shipped_rig("acrc", "fluid = 'R407C'");
     const Table table = Table::read(source_path("tests/data/tube-readings.csv"), {"m_ref"});
     while (state.KeepRunningBatch(static_cast<std::int64_t>(table.rows())))
         benchmark::DoNotOptimize(reduce_table(rig, table));
@@ -106,6 +106,18 @@ Rig rig_of_64_channels() {
     return acrc_rig_with(lines);
 }
 
+/// The periods that a thread with no work at all sleeps through, which is the machine's doing.
+double missed_by_an_empty_loop(Seconds period, Seconds duration) {
+    set_real_time(true);
+    Pacer pacer({}, period, Clock::now());
+    double made = 0;
+    while (pacer.take_real(Clock::now()) < duration) {
+        std::this_thread::sleep_until(pacer.due());
+        ++made;
+    }
+    return std::round(duration / period) - made;
+}
+
 /// On the real clock, as a real rig is. The simulated plant's own work counts as the scan's.
 void a_minute_at_1_khz(benchmark::State& state) {
     const Rig rig = rig_of_64_channels();
@@ -122,6 +134,8 @@ void a_minute_at_1_khz(benchmark::State& state) {
     cycle.apply(command::Arm{}, "");
     cycle.apply(command::Start{}, "");
 
+    std::future<double> yardstick =
+        std::async(std::launch::async, missed_by_an_empty_loop, rig.period, 60s);
     ScanTiming timing;
     timing.real_time = set_real_time(true);
     std::size_t allocations = 0;
@@ -145,7 +159,9 @@ void a_minute_at_1_khz(benchmark::State& state) {
         [&](double /*t*/, const Reading& reading) { stored += usable(reading.status) ? 1 : 0; });
     state.counters = {{"scans", static_cast<double>(cycle.snapshot().scan)},
                       {"stored", stored},
-                      {"missed", static_cast<double>(cycle.snapshot().missed)},
+                      {"missed", 60001 - static_cast<double>(cycle.snapshot().scan)},
+                      {"counted", static_cast<double>(cycle.snapshot().missed)},
+                      {"empty_loop_missed", yardstick.get()},
                       {"overruns", static_cast<double>(timing.overruns)},
                       {"allocations", static_cast<double>(allocations)},
                       {"work_p99_us", 1e6 * timing.work.quantile(0.99).count()},

@@ -58,7 +58,9 @@ TEST(Sequence, WaitsForTheRealQualityAndNotTheHeatersQuality) {
     };
     EXPECT_LT(std::abs(error_in_quality(acrc_rig())), 0.005);
 
-    Rig careless = acrc_rig();
+    // With no overdrive, only the criteria keep a point from being taken early.
+    Rig careless = acrc_rig_with("channels.quality_lead.formula = '0'");
+    EXPECT_LT(std::abs(error_in_quality(careless)), 0.005);
     careless.steady.criteria.resize(2);
     EXPECT_GT(error_in_quality(careless), 0.02);
 }

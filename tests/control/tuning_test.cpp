@@ -122,6 +122,24 @@ TEST_F(LiveTest, NeverGoesAboveTheLoopsCeiling) {
     EXPECT_EQ(status().mode, LoopMode::automatic);
 }
 
+TEST_F(LiveTest, ALeadDoesNotOffsetALoopWhileAnotherIsInManual) {
+    test.apply(command::Pause{});
+    test.apply(command::Mode{test.loop("quality"), LoopMode::manual});
+    ASSERT_FALSE(test.apply(command::Setpoint{test.loop("quality"), 0.3}));
+    test.run(1500s);
+    EXPECT_NEAR(test.value("delta_T"), 3, 0.1);
+}
+
+TEST_F(LiveTest, AFadedLoopThatIsPutInAutoGetsToItsSetpoint) {
+    test.apply(command::Pause{});
+    test.apply(command::Mode{test.loop("pressure"), LoopMode::manual});
+    test.apply(command::Setpoint{test.loop("pressure"), 1500e3});
+    test.scan();
+    test.apply(command::Mode{test.loop("pressure"), LoopMode::automatic});
+    test.run(2000s);
+    EXPECT_NEAR(test.value("P_sat"), 1500e3, 5e3);
+}
+
 Plan ordered(const Rig& rig, const std::string& rows) {
     Plan plan = Plan::of(parse_matrix(rig, acrc_matrix(rows), "matrix.csv"));
     shorten_moves(rig, plan);

@@ -96,7 +96,7 @@ def test_one_client_has_control_and_any_can_stop(service):
     assert as_client("desk", "arm") == 200
     assert service.get("state")["controller"] == "desk"
     assert [as_client("script", name) for name in ("disarm", "quit", "take")] == [423] * 3
-    assert as_client("script", "stop") == 200
+    assert as_client("Pr%C3%BCfstand" * 9, "stop", nonsense=1) == 200
     assert service.get("state")["state"] == "tripped"
     assert as_client("script", "take", force=True) == 200
     assert as_client("desk", "reset") == 423

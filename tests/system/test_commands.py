@@ -82,7 +82,7 @@ def test_check_names_the_line_of_a_mistake_and_of_a_row_out_of_reach(tmp_path):
         (["run", RIG, "--db", "x.db", "--seed", "-1"], "--seed"),
         (["run", RIG, "--db", "x.db", "--fault", "pump-stp@3"], "pump-stop"),
         (["run", RIG, "--db", "x.db", "--truth", "x.db"], "overwrite"),
-        (["run", RIG, "--db", "x.db", "--listen", "0.0.0.0:0"], "loopback"),
+        (["run", RIG, "--db", "x.db", "--listen", "rig:0"], "ADDRESS:PORT"),
         (["run", RIG.with_name("acrc-comedi.toml"), "--db", "x.db", "--speed", "9"], "is real"),
         (["export", "x.db"], "no such database"),
         (["check", "missing.toml"], "missing.toml: cannot read it"),

@@ -149,7 +149,9 @@ def test_the_rig_runs_another_fluid_with_only_its_pressures_changed(tmp_path, fl
     truth = tmp_path / "truth.json"
     options = ("--matrix", matrix, "--auto", "--speed", "max", "--truth", truth)
     points = query("run", rig, "--db", tmp_path / "run.db", *options)
-    for point, true, (G, x) in zip(points, json.loads(truth.read_text()), rows, strict=True):
+    assert len(points) == len(rows)
+    for point, true in zip(points, json.loads(truth.read_text()), strict=True):
+        G, x = rows[point["row"] - 1]
         assert point["G"] == pytest.approx(G, rel=0.01)
         assert point["x_avg"] == pytest.approx(x / 100, abs=0.01)
         assert abs(point["x_avg"] - true["x_avg"]) < point["U_x_avg"] + 0.005

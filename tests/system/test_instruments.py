@@ -157,3 +157,15 @@ def test_a_register_that_does_not_exist_is_named(tmp_path):
         command = run_on(tmp_path, "modbus", box.address, REGISTERS.replace("= 5,", "= 500,"))
         result = dewline(*command, "--listen", "127.0.0.1:0", status=1)
         assert '"Q_heater", at input address 500' in result.stderr
+
+
+def test_a_unit_that_fails_does_not_keep_the_others_on(tmp_path):
+    gone = 'gone = { device = "box", unit_id = 9, register = "coil", channel = 0, safe = 0 }'
+    outputs = f"[outputs]\n{gone}\n" + OUTPUTS.replace('["heater"]', '["gone", "heater"]')
+    with Modbus(WORDS, serial=False) as box:
+        rig = run_on(tmp_path, "modbus", box.address, REGISTERS + outputs)[1]
+        assert box.coil(3)
+        assert '"gone"' in dewline("safe", rig, status=1).stderr
+        assert not box.coil(3)
+        rig.write_text(rig.read_text().replace("unit_id = 9", "unit_id = 250"))
+        assert "250 is no unit_id" in dewline("safe", rig, status=1).stderr

@@ -6,9 +6,10 @@ import lzma
 import math
 import random
 import shutil
+import subprocess
 
 import pytest
-from harness import DATA, RIG, Service, dewline, query, write_matrix, write_rig
+from harness import DATA, DEWLINE, RIG, Service, dewline, query, write_matrix, write_rig
 
 NEXT_YEAR = f"{datetime.date.today().year + 1}-12-31"
 RECORD = ("--by", "the lab", "--against", "bath RTD", "--valid-until", NEXT_YEAR)
@@ -55,6 +56,54 @@ def test_import_stores_each_steady_stretch_as_reduce_would(tmp_path, log):
     assert "All 3 points come out identical" in dewline("rereduce", tmp_path / "old.db").stderr
 
 
+def test_imported_points_follow_the_rig_files_uncertainties_and_not_its_calibrations(tmp_path, log):
+    def imported(rig, name, source=log, status=0):
+        options = ("--db", tmp_path / name, "--map", "T_air=Room", "--json")
+        result = dewline("import", rig, source, *options, status=status)
+        return result.stderr if status else [(p["h"], p["U_h"]) for p in json.loads(result.stdout)]
+
+    plain = imported(RIG, "a.db")
+    (tmp_path / "other.csv").write_text(
+        log.read_text().replace("m_ref", "m_coriolis").replace("Rig 2", "Rig")
+        + log.read_text().splitlines()[-1]
+        + "\n"
+    )
+    imported(RIG, "a.db", tmp_path / "other.csv")
+    rig = write_rig(tmp_path, 'channels.T_water_in.uncertainty = "0.5 K"')
+    revised = [(p["h"], p["U_h"]) for p in query("rereduce", tmp_path / "a.db", "--rig", rig)]
+    assert plain != revised[:3] == imported(rig, "b.db")
+    assert "All 6 points come out identical" in dewline("rereduce", tmp_path / "a.db").stderr
+
+    fit = ("--channel", "T_water_in", "--reference", "RTD", "--reference-uncertainty", "0.02K")
+    dewline("calibrate", write_rig(tmp_path, ""), bath_log(tmp_path / "bath.csv"), *fit, *RECORD)
+    assert imported(rig, "c.db") == plain
+    write_rig(tmp_path, 'without = ["channels.m_water.table_uncertainty"]')
+    assert "table_uncertainty" in imported(rig, "d.db", status=2)
+
+
+def test_import_judges_by_time_and_takes_a_repeat(tmp_path):
+    head, row = (DATA / "tube-readings.csv").read_text().splitlines()[:2]
+    wall = [name.startswith("T_wall") for name in head.split(",")]
+
+    def points(warmer, seconds):
+        """Ten rows a second, stamped in whole seconds."""
+        lines = ["Time," + head]
+        for tenth in range(10 * seconds):
+            cells = [
+                float(c) + w * warmer(tenth / 10) for c, w in zip(row.split(","), wall, strict=True)
+            ]
+            lines.append(
+                f"2026-03-14 09:{tenth // 600:02}:{tenth // 10 % 60:02},"
+                + ",".join(f"{c:.6f}" for c in cells)
+            )
+        (tmp_path / "log.csv").write_text("\n".join(lines) + "\n")
+        command = [DEWLINE, "import", RIG, tmp_path / "log.csv", "--db", tmp_path / f"{seconds}.db"]
+        return json.loads(subprocess.run([*command, "--json"], capture_output=True).stdout)
+
+    assert points(lambda t: -0.005 * t, 400) == []
+    assert len(points(lambda t: -2 * (300 < t < 330), 800)) == 2
+
+
 def test_a_log_plays_through_the_live_pipeline(tmp_path, log):
     replay = ("--replay", log, "--map", "T_air=Room", "--speed", "max")
     result = dewline("run", RIG, "--db", tmp_path / "played.db", *replay)
@@ -82,6 +131,17 @@ def test_rereduce_changes_nothing_unless_the_rig_has(database, tmp_path):
         assert (old["revision"], new["revision"]) == (1, 2)
     assert query("export", database, "--revision", 1) == before
     assert "come out identical" in dewline("rereduce", database).stderr
+
+
+def test_rereduce_refuses_what_the_stored_scans_cannot_give(database, tmp_path):
+    before = query("export", database)
+    for old, new, cause in (
+        ("channel = 9", "channel = 19", "another terminal"),
+        ("m_water_meter", "water_meter", "would lose its"),
+    ):
+        (tmp_path / "rig.toml").write_text(RIG.read_text().replace(old, new))
+        assert cause in dewline("rereduce", database, tmp_path / "rig.toml", status=2).stderr
+    assert query("export", database) == before
 
 
 def test_rereduce_with_another_fluid(database, tmp_path):

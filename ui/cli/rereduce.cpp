@@ -13,6 +13,7 @@ namespace {
 struct Revised {
     StoredPoint before;
     Point after;
+    std::shared_ptr<const Rig> rig;
 
     [[nodiscard]] bool changed() const {
         const auto same = [](const PointValue& a, const PointValue& b) {
@@ -95,6 +96,29 @@ Json changes_json(const std::vector<Revised>& revised) {
     return list;
 }
 
+/// The points of each imported log have a rig of their own, and a run stores one rig.
+void store(std::vector<Revised> revised, const std::string& database, const std::string& reason) {
+    std::erase_if(revised, std::not_fn(&Revised::changed));
+    while (!revised.empty()) {
+        const std::shared_ptr<const Rig> rig = revised.front().rig;
+        const auto has_it = [&](const Revised& each) {
+            return each.rig->files.front().text == rig->files.front().text;
+        };
+        Writer writer(*rig, {.path = database, .revising = true});
+        for (const Revised& each : revised) {
+            if (has_it(each))
+                writer.revise({.id = each.before.id,
+                               .point = each.after,
+                               .truth = each.before.truth,
+                               .revision = each.before.revision + 1},
+                              reason);
+        }
+        writer.end_run(0, writer.start());
+        writer.commit();
+        std::erase_if(revised, has_it);
+    }
+}
+
 }  // namespace
 
 int rereduce(const Options& options) {
@@ -104,7 +128,7 @@ int rereduce(const Options& options) {
                                 return parse_range(options.range, {});
                             }).value_or(Interval{0, 1e18});
     std::vector<Revised> revised;
-    std::optional<Rig> rig;
+    std::shared_ptr<const Rig> rig;
     {
         const Database database(options.database);
         Recalculation recalculation(database);
@@ -113,13 +137,16 @@ int rereduce(const Options& options) {
             if (!wanted.contains(static_cast<double>(point.id))) continue;
             const Rig& taken = recalculation.rig_of(point.run);
             const Rig& last = recalculation.rig_of(point.reduced_in);
-            rig = corrected && taken.replayed() ? with_same_log(*corrected, taken)
-                                                : corrected.value_or(last);
+            if (revised.empty() || revised.back().before.run != point.run ||
+                revised.back().before.reduced_in != point.reduced_in)
+                rig = std::make_shared<const Rig>(corrected && taken.replayed()
+                                                      ? with_same_log(*corrected, taken)
+                                                      : corrected.value_or(last));
             const std::vector<std::string> lines = new_lines(last, *rig);
             for (std::size_t i = 0; revised.empty() && i < std::min<std::size_t>(lines.size(), 20);
                  ++i)
                 notice("New: " + printable(lines[i]));
-            revised.push_back({point, recalculation.point(*rig, point)});
+            revised.push_back({point, recalculation.point(*rig, point), rig});
         }
         if (!rig) throw InputError({options.database}, "there are no such points");
         if (revised.size() < points.size() && rig->fluid->name() != database.runs().back().fluid)
@@ -136,18 +163,8 @@ int rereduce(const Options& options) {
                                           changed, revised.size()));
         return 0;
     }
-    Writer writer(*rig, {.path = options.database, .revising = true});
-    const std::string reason = options.reason.empty() ? "with " + options.rig : options.reason;
-    for (const Revised& each : revised) {
-        if (each.changed())
-            writer.revise({.id = each.before.id,
-                           .point = each.after,
-                           .truth = each.before.truth,
-                           .revision = each.before.revision + 1},
-                          reason);
-    }
-    writer.end_run(0, writer.start());
-    writer.commit();
+    store(revised, options.database,
+          options.reason.empty() ? "with " + options.rig : options.reason);
     notice(fmt::format(
         "{} of {} points have a new revision. The old numbers stay: see export --revision", changed,
         revised.size()));

@@ -40,12 +40,15 @@ void guarded(const Respond& respond, const std::function<void()>& work) {
     }
 }
 
+bool is_signature(const std::string& text) {
+    return text.size() <= 40 &&
+           std::ranges::all_of(text, [](char c) { return c >= ' ' && c <= '~'; });
+}
+
 Control::Client client_of(const HttpRequest& request) {
     const auto word = [&](const std::string& key, const std::string& otherwise) {
         const std::string& text = request.query.contains(key) ? request.query.at(key) : otherwise;
-        if (text.size() > 40 ||
-            !std::ranges::all_of(text, [](char c) { return c >= ' ' && c <= '~'; }))
-            throw InputError(in_quotes(key) + " is up to 40 ASCII characters");
+        if (!is_signature(text)) throw InputError(in_quotes(key) + " is up to 40 ASCII characters");
         return text;
     };
     return {word("who", "api"), request.peer + " " + word("client", "")};
@@ -165,8 +168,15 @@ void Api::add_commands() {
             submit(parse_scan_command(name, arguments, *backend_.rig, scanner()),
                    client_of(request).name, respond);
         };
-        add(name, name == "stop" ? route : in_control(route));
+        add(name, in_control(route));
     }
+    // Nothing in its request can get a stop refused.
+    add("stop", [this](const HttpRequest& request, const Respond& respond) {
+        const auto who = request.query.find("who");
+        submit(command::Stop{},
+               who != request.query.end() && is_signature(who->second) ? who->second : "api",
+               respond);
+    });
     add("load",
         in_control(in_background([this](const HttpRequest& request, const Respond& respond) {
             submit(command::Load{std::make_shared<const Plan>(plan_in(request, backend_))},

@@ -111,7 +111,6 @@ struct Parser {
 constexpr auto parsers = std::to_array<Parser>({
     {"arm", plain<command::Arm>},
     {"disarm", plain<command::Disarm>},
-    {"stop", plain<command::Stop>},
     {"reset", plain<command::Reset>},
     {"start", plain<command::Start>},
     {"pause", plain<command::Pause>},

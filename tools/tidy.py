@@ -108,7 +108,13 @@ def check(group: list[Unit]) -> int:
     if len(group) > 1 and "clang-diagnostic-" in result.stdout:  # Perhaps two of them clash.
         return check(group[::2]) + check(group[1::2])
     print(result.stdout or result.stderr, flush=True)
-    return 0
+    faulted = set(map(Path, re.findall(r"^(/\S+):\d+:\d+: error", result.stdout, re.M)))
+    # A fault in a header may be any of theirs.
+    own = faulted and faulted <= {unit.source for unit in group}
+    clean = [unit for unit in group if own and unit.source not in faulted]
+    for unit in clean:
+        unit.receipt.touch()
+    return len(clean)
 
 
 def main() -> int:

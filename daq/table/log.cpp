@@ -12,6 +12,14 @@ namespace dewline {
 namespace {
 
 constexpr double day = 86'400;
+/// A spreadsheet counts days from 1900. These are 1982 to 2064.
+constexpr Interval spreadsheet_dates{30'000, 60'000};
+constexpr double spreadsheet_1970 = 25'569;
+
+double seconds_in(const std::string& unit) {
+    if (unit.empty() || lower_case(unit).starts_with('s')) return 1;
+    return unit.starts_with('d') ? day : parse_unit(unit, parse_unit("s")).scale;
+}
 
 const std::string& cell_of(const CsvRecord& record, std::size_t place) {
     static const std::string empty;
@@ -54,18 +62,21 @@ void Log::rewind() {
 }
 
 /// Reads on until the file has shown its decimal mark and the order of its dates, if it needs to.
+void Log::survey_date(const std::string& cell) {
+    const TimeStamp stamp = parse_time_stamp(cell).value_or(TimeStamp{});
+    options_.dates = stamp.order_shown();
+    if (stamp.ambiguous() && doubt_.empty())
+        doubt_ = in_quotes(cell) +
+                 " may have the day or the month first: give --dates dmy or --dates mdy";
+}
+
 void Log::survey() {
     std::string doubtful_number;
     for (std::size_t rows = 0; const std::optional<CsvRecord> record = next_record(); ++rows) {
         for (const LogColumn& column : layout_.columns) {
             const std::string& cell = cell_of(*record, column.place);
             if (column.role == LogColumn::Role::stamp && !options_.dates) {
-                const TimeStamp stamp = parse_time_stamp(cell).value_or(TimeStamp{});
-                options_.dates = stamp.order_shown();
-                if (stamp.ambiguous() && doubt_.empty())
-                    doubt_ =
-                        in_quotes(cell) +
-                        " may have the day or the month first: give --dates dmy or --dates mdy";
+                survey_date(cell);
             } else if (column.role != LogColumn::Role::other && !options_.decimal &&
                        kind_of_cell(cell) == CellKind::number) {
                 options_.decimal = decimal_mark_shown(cell);
@@ -186,7 +197,12 @@ double Log::number(const std::string& cell) const {
     }
     if (value) return is_overload(*value) ? unknown : *value;
     // Loggers have many words for a missing reading, but none of them has digits.
-    if (kind_of_cell(cell) == CellKind::no_reading || std::ranges::none_of(cell, is_digit))
+    const auto holds = [&](std::string_view digit) {
+        return cell.find(digit) != std::string::npos;
+    };
+    constexpr std::array full_width{"０", "１", "２", "３", "４", "５", "６", "７", "８", "９"};
+    if (kind_of_cell(cell) == CellKind::no_reading ||
+        (std::ranges::none_of(cell, is_digit) && std::ranges::none_of(full_width, holds)))
         return unknown;
     throw InputError(in_quotes(cell) + " is not a number");
 }
@@ -222,9 +238,7 @@ double Log::elapsed_time(const CsvRecord& record) {
         std::ranges::find(layout_.columns, LogColumn::Role::elapsed, &LogColumn::role);
     if (column == layout_.columns.end()) return unknown;
     const std::string& cell = cell_of(record, column->place);
-    const double scale = column->unit.empty() || lower_case(column->unit).starts_with("s")
-                             ? 1
-                             : parse_unit(column->unit, parse_unit("s")).scale;
+    const double scale = seconds_in(column->unit);
     const double time = cell.empty()
                             ? segment_.x_0 + static_cast<double>(segment_.rows) * segment_.step
                             : scale * number(cell);
@@ -233,11 +247,17 @@ double Log::elapsed_time(const CsvRecord& record) {
     if (std::isnan(shift_)) {
         shift_ = -time;
         start_ = time > 1e9 && time < 4e9 ? time : segment_start + time;
+        if (scale == day && spreadsheet_dates.contains(time / day))
+            start_ = time - spreadsheet_1970 * day;
     } else if (segment_.rows == 0 && time + shift_ <= row_.t) {
         // A segment that starts from zero again is placed by its heading, or else straight after.
         const double by_heading = segment_start + time - start_;
         shift_ = (by_heading > row_.t ? by_heading : row_.t + std::fmax(segment_.step, 0)) - time;
     }
+    if (segment_.rows == 1 && column->unit.empty() && spreadsheet_dates.contains(time) &&
+        time + shift_ < 0.05)
+        throw InputError("these times may be a spreadsheet's dates: give --unit " + column->name +
+                         "=days, or =s");
     ++segment_.rows;
     return time + shift_;
 }

@@ -64,6 +64,7 @@ private:
     std::optional<CsvRecord> next_record();
     void note_heading(const CsvRecord& record);
     void survey();
+    void survey_date(const std::string& cell);
     [[nodiscard]] double number(const std::string& cell) const;
     double stamped_time(const CsvRecord& record);
     double elapsed_time(const CsvRecord& record);

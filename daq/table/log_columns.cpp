@@ -147,6 +147,26 @@ void judge_first_column(std::vector<LogColumn>& columns, std::span<const CsvReco
         first.role = Use::elapsed;
 }
 
+const CsvRecord* find_names(const std::vector<CsvRecord>& rows, std::size_t width) {
+    const CsvRecord* names = nullptr;
+    double best = 0;
+    for (const CsvRecord& row : std::views::reverse(rows)) {
+        // Of two rows that are nearly as good, the nearer names the columns.
+        if (const double score = naming_score(row, width); score > best + 0.35) {
+            names = &row;
+            best = score;
+        }
+    }
+    return names;
+}
+
+void name_the_unnamed(LogLayout& layout) {
+    for (LogColumn& column : layout.columns) {
+        if (column.heading.empty())
+            column.name = column.heading = fmt::format("(unnamed column {})", column.place + 1);
+    }
+}
+
 }  // namespace
 
 void describe_columns(std::span<const CsvRecord> above, std::span<const CsvRecord> data,
@@ -163,15 +183,7 @@ void describe_columns(std::span<const CsvRecord> above, std::span<const CsvRecor
             if (kind_of_cell(row.cells[place]) == CellKind::number) width = place + 1;
         }
     }
-    const CsvRecord* names = nullptr;
-    double best = 0;
-    for (const CsvRecord& row : std::views::reverse(rows)) {
-        // Of two rows that are nearly as good, the nearer names the columns.
-        if (const double score = naming_score(row, width); score > best + 0.35) {
-            names = &row;
-            best = score;
-        }
-    }
+    const CsvRecord* names = find_names(rows, width);
     const CsvRecord* units = find_units(rows, names);
     if (names != nullptr) {
         layout.heading_line = names->line;
@@ -196,10 +208,7 @@ void describe_columns(std::span<const CsvRecord> above, std::span<const CsvRecor
         layout.columns.push_back(column);
     }
     judge_first_column(layout.columns, data);
-    for (LogColumn& column : layout.columns) {
-        if (column.heading.empty())
-            column.name = column.heading = fmt::format("(unnamed column {})", column.place + 1);
-    }
+    name_the_unnamed(layout);
 }
 
 }  // namespace dewline

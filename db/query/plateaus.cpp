@@ -109,6 +109,20 @@ Plateau measure(const std::vector<double>& series, const std::string& name, Inte
     return {mean(series), 0, random_uncertainty(series)};
 }
 
+std::vector<std::vector<Plateau>> one_for_each_row(const Source& source,
+                                                   const CalibrationRequest& request) {
+    if (request.reference.empty())
+        throw InputError("a table of plateaus needs --reference, a column");
+    std::vector<std::vector<Plateau>> plateaus(request.channels.size());
+    source({}, [&](double /*t*/, std::span<const double> values) {
+        for (std::size_t i = 0; i < plateaus.size(); ++i) {
+            if (!std::isnan(values[i] + values.back()))
+                plateaus[i].push_back({values[i], values.back()});
+        }
+    });
+    return plateaus;
+}
+
 }  // namespace
 
 std::vector<std::vector<Plateau>> find_plateaus(const Rig& rig, const CalibrationRequest& request) {
@@ -121,17 +135,7 @@ std::vector<std::vector<Plateau>> find_plateaus(const Rig& rig, const Calibratio
     const Source source = log ? from_log(log, unit, names) : from_database(rig, request, names);
     std::vector<std::vector<Plateau>> plateaus(request.channels.size());
 
-    if (log && std::isnan(log->next()->t)) {
-        if (request.reference.empty())
-            throw InputError("a table of plateaus needs --reference, a column");
-        source({}, [&](double /*t*/, std::span<const double> values) {
-            for (std::size_t i = 0; i < plateaus.size(); ++i) {
-                if (!std::isnan(values[i] + values.back()))
-                    plateaus[i].push_back({values[i], values.back()});
-            }
-        });
-        return plateaus;
-    }
+    if (log && std::isnan(log->next()->t)) return one_for_each_row(source, request);
     if (request.stretches.empty() && request.reference.empty())
         throw InputError("give the reference's channel, or each plateau with its value");
     const double steady =

@@ -15,6 +15,19 @@ auto terminal(const Rig& rig, const InputWiring& input) {
                     port.format, port.low_word_first);
 }
 
+std::int64_t run_at(const Database& database, Interval times) {
+    const Origin origin{database.path().string()};
+    std::int64_t run = 0;
+    for (const StoredRun& each : database.runs()) {
+        if (each.t_start <= times.low + 1e-3) run = each.id;
+        if (each.t_start > times.low + 1e-3 && each.t_start < times.high)
+            throw InputError(origin, fmt::format("a new run starts within {:g} to {:g} s",
+                                                 times.low, times.high));
+    }
+    if (run == 0) throw InputError(origin, "nothing was recorded then");
+    return run;
+}
+
 }  // namespace
 
 const Rig& Recalculation::rig_of(std::int64_t run) {
@@ -24,15 +37,7 @@ const Rig& Recalculation::rig_of(std::int64_t run) {
 
 void Recalculation::scans(const Rig& rig, Interval times,
                           const std::function<void(Seconds, const SignalTable&)>& visit) {
-    const Origin origin{database_->path().string()};
-    std::int64_t run = 0;
-    for (const StoredRun& each : database_->runs()) {
-        if (each.t_start <= times.low + 1e-3) run = each.id;
-        if (each.t_start > times.low + 1e-3 && each.t_start < times.high)
-            throw InputError(origin, fmt::format("a new run starts within {:g} to {:g} s",
-                                                 times.low, times.high));
-    }
-    if (run == 0) throw InputError(origin, "nothing was recorded then");
+    const std::int64_t run = run_at(*database_, times);
     const Rig& then = rig_of(run);
 
     // What is stored is the sensor's signal, by the gains and shunts that the rig file gave then.

@@ -31,10 +31,7 @@ TEST(Tuning, FindsRandomProcessesThroughNoise) {
         Response response;
         for (int row = 0; row < 500; ++row) {
             const double t = row;
-            response.add(t,
-                         t < 50    ? 3
-                         : t < 300 ? 4
-                                   : 2,
+            response.add(t, (t < 50 ? 3 : 4) - (t < 300 ? 0 : 2),
                          7 + after(t - 50) - 2 * after(t - 300) + between(-0.01, 0.01));
         }
         const ProcessModel model = fit_process(response).model;

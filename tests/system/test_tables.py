@@ -96,6 +96,12 @@ def test_what_is_ambiguous_names_the_option_that_settles_it(tmp_path):
     assert query("inspect", log, "--dates", "dmy")["start"].startswith("2023-03-06")
     assert query("inspect", log, "--dates", "mdy")["start"].startswith("2023-06-03")
 
+    log.write_text("Time,T\n46095.375,20.5\n46095.3757,20.6\n46095.3764,20.7\n")
+    assert "--unit Time=days" in dewline("inspect", log, status=2).stderr
+    assert query("inspect", log, "--unit", "Time=days")["start"] == "2026-03-14T09:00:00Z"
+    log.write_text("t,T\n0,20.5\n1,\uff12\uff11\n2,20.7\n")
+    assert "is not a number" in dewline("inspect", log, status=2).stderr
+
     log.write_text("G,x_avg\n300,50\n")
     assert "--unit x_avg=%" in dewline("check", RIG, "--matrix", log, status=1).stdout
     assert query("check", RIG, "--matrix", log, "--unit", "x_avg=%")["unreachable"] == 0

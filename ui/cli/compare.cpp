@@ -108,6 +108,16 @@ bool lacks_input(const Model& model, const std::vector<Measurement>& points) {
     });
 }
 
+std::vector<const Model*> chosen_models(const Options& options, HeatTransfer process) {
+    std::vector<const Model*> chosen;
+    if (options.models.empty()) chosen = models_for(process);
+    for (const std::string& name : options.models) chosen.push_back(&find_model(name));
+    for (const Model& model : models()) {
+        if (options.models.empty() && model.kind == Model::Kind::friction) chosen.push_back(&model);
+    }
+    return chosen;
+}
+
 }  // namespace
 
 int compare(const Options& options) {
@@ -117,17 +127,11 @@ int compare(const Options& options) {
     keep_mass_fluxes(points, options.mass_flux);
     if (points.empty()) throw InputError({options.table}, "there are no points to compare");
 
-    std::vector<const Model*> chosen;
-    if (options.models.empty()) chosen = models_for(process);
-    for (const std::string& name : options.models) chosen.push_back(&find_model(name));
-    for (const Model& model : models()) {
-        if (options.models.empty() && model.kind == Model::Kind::friction) chosen.push_back(&model);
-    }
     Json list = Json::array();
     Sheet sheet{.headings = {"model", "of", "n", "in range", "bias [%]", "mean deviation [%]",
                              "rms [%]", "factor"}};
     std::vector<std::string> left_out;
-    for (const Model* model : chosen) {
+    for (const Model* model : chosen_models(options, process)) {
         const Comparison result = dewline::compare(
             *model, points, options.blend_correction ? Blend::corrected : Blend::as_pure);
         if (!result.failure.empty()) {
@@ -152,8 +156,7 @@ int compare(const Options& options) {
     }
     if (!left_out.empty())
         notice("Note: these need --delta-t, and are left out: " + join(left_out, ", "));
-    if (options.json) print_json(list);
-    if (!options.json) print_table(sheet);
+    options.json ? print_json(list) : print_table(sheet);
     return 0;
 }
 

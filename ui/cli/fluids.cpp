@@ -42,6 +42,15 @@ std::vector<Property> properties_of(const Saturation& state) {
     return found;
 }
 
+double enthalpy_at(const Fluid& fluid, const Saturation& state, const std::string& temperature) {
+    const double T = option_value("--temperature", temperature, parse_unit("C"));
+    const double h = T <= state.liquid.temperature ? fluid.liquid_enthalpy(state.pressure, T)
+                                                   : fluid.vapor_enthalpy(state.pressure, T);
+    if (std::isnan(h))
+        throw InputError("--temperature: that state is within the glide, or outside the table");
+    return h;
+}
+
 }  // namespace
 
 Json fluid_json(const Fluid& fluid) {
@@ -117,12 +126,8 @@ int show_fluid(const Options& options) {
     if (!options.quality.empty())
         properties.push_back({"T_sat", fluid->temperature(state, quality), parse_unit("C")});
     if (!options.temperature.empty()) {
-        const double T = option_value("--temperature", options.temperature, parse_unit("C"));
-        const double h = T <= state.liquid.temperature ? fluid->liquid_enthalpy(state.pressure, T)
-                                                       : fluid->vapor_enthalpy(state.pressure, T);
-        if (std::isnan(h))
-            throw InputError("--temperature: that state is within the glide, or outside the table");
-        properties.push_back({"enthalpy", h, parse_unit("kJ/kg")});
+        properties.push_back(
+            {"enthalpy", enthalpy_at(*fluid, state, options.temperature), parse_unit("kJ/kg")});
     }
     Json json = fluid_json(*fluid);
     if (!options.json) fmt::print("{}: {}\n", printable(fluid->name()), printable(fluid->source()));

@@ -51,6 +51,18 @@ Target target_of(const QCommandLineParser& parser) {
     return target;
 }
 
+int save_screenshots(Target target, const QString& folder) {
+    if (target.rig.isEmpty() || target.matrix.isEmpty())
+        return complain("--screenshots needs a rig file and --matrix", 2);
+    const QTemporaryDir scratch;
+    QSettings::setPath(QSettings::NativeFormat, QSettings::UserScope, scratch.path());
+    if (target.database.isEmpty()) target.database = scratch.filePath("run.db");
+    Window window;
+    window.show();
+    const QString failure = take_screenshots(window, target, folder);
+    return failure.isEmpty() ? 0 : complain(failure, 1);
+}
+
 }  // namespace
 
 int main(int argc, char** argv) {
@@ -91,15 +103,7 @@ int main(int argc, char** argv) {
     Target target = target_of(parser);
 
     if (parser.isSet("screenshots")) {
-        if (target.rig.isEmpty() || target.matrix.isEmpty())
-            return complain("--screenshots needs a rig file and --matrix", 2);
-        const QTemporaryDir scratch;
-        QSettings::setPath(QSettings::NativeFormat, QSettings::UserScope, scratch.path());
-        if (target.database.isEmpty()) target.database = scratch.filePath("run.db");
-        Window window;
-        window.show();
-        const QString failure = take_screenshots(window, target, parser.value("screenshots"));
-        return failure.isEmpty() ? 0 : complain(failure, 1);
+        return save_screenshots(target, parser.value("screenshots"));
     }
     Window window;
     window.show();

@@ -18,6 +18,9 @@ public:
 
     [[nodiscard]] Clock::time_point due() const { return due_; }
 
+    /// For a simulation that slows down: what it was behind by is not made up.
+    void forgive(Clock::time_point now) { due_ = now; }
+
     /// These give the rig time of a scan that is made `now`. `speed` may be infinite.
     Seconds take_real(Clock::time_point now);
     Seconds take_virtual(Clock::time_point now, double speed);

@@ -113,6 +113,7 @@ void Scanner::scan_until_done() {
         const Seconds late = woke - pacer.due();
         const bool counted = paced_;
         take_orders();
+        if (paced_ && !counted) pacer.forgive(woke);
         const Seconds t = next_time();
         for (; !faults_due_.empty() && faults_due_.back().first <= t - start + 1us;
              faults_due_.pop_back()) {

@@ -38,8 +38,7 @@ QList<QJsonObject> shown_alarms(const QJsonObject& state) {
 QString describe_activity(const Session& session) {
     const QJsonObject matrix = session.state()["matrix"].toObject();
     const QString activity = matrix["activity"].toString();
-    const QString row =
-        QString("Row %1 of %2").arg(matrix["row"].toInt()).arg(matrix["rows"].toInt());
+    const QString row = QString("Row %1").arg(matrix["row"].toInt());
     const QString recorded = QString("%1 %").arg(qRound(100 * matrix["recording"].toDouble()));
     if (activity == "settling") return row + ": settling";
     if (activity == "recording") return row + ": recording, " + recorded;

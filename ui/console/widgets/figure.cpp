@@ -124,6 +124,8 @@ bool FigurePlot::choose_from(const QList<QJsonObject>& figures) {
 void FigurePlot::build(const Theme& colours) {
     reset(colours);
     QCPAxisRect* axes = add_axes(colours);
+    for (QCPAxis* axis : axes->axes())
+        axis->setTickLabels(axis->tickLabels() && !figure_.series.empty());
     if (!figure_.series.empty())
         draw_figure(figure_, axes, add_legend(axes, colours, corner_), colours, session().units());
     replot(rpQueuedReplot);

@@ -147,7 +147,7 @@ ProcessFit fit_process(const Response& response, std::optional<double> input_bef
 }
 
 Seconds usual_closed_loop_time(const ProcessFit& fit) {
-    return std::max({fit.model.dead_time, fit.model.time_constant / 20, fit.interval});
+    return std::max({fit.model.dead_time, fit.model.time_constant / 20, 5 * fit.interval});
 }
 
 PidGains simc_gains(const ProcessModel& model, Seconds closed_loop_time) {

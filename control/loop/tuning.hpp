@@ -46,7 +46,7 @@ struct ProcessFit {
 ProcessFit fit_process(const Response& response, std::optional<double> input_before = {},
                        std::optional<Seconds> dead_time = {});
 
-/// The dead time, but no less than a twentieth of the time constant or one row.
+/// The dead time, but no less than a twentieth of the time constant or five rows.
 Seconds usual_closed_loop_time(const ProcessFit& fit);
 
 /// PI gains by Skogestad's (2003) SIMC rule.

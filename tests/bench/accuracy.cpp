@@ -88,12 +88,18 @@ void short_matrix_over_100_seeds(benchmark::State& state) {
 }
 BENCHMARK(short_matrix_over_100_seeds)->Iterations(100)->Unit(benchmark::kSecond);
 
+/// With gains that suit it: the shipped ones rely on the decoupling.
+Rig with_feedback_alone() {
+    Rig rig = acrc_rig_with(R"([loops]
+quality.gain = "180 W"
+wall = { gain = -5, integral_time = "60 s" }
+water_rise = { gain = "-1 %/K", integral_time = "10 s" })");
+    for (LoopSpec& loop : rig.loops) loop.feed_forward = loop.lead = loop.fade = std::nullopt;
+    return rig;
+}
+
 void kenney_matrix_over_10_seeds(benchmark::State& state, bool reorder, bool feed_forward) {
-    Rig rig = acrc_rig();
-    for (LoopSpec& loop : rig.loops) {
-        if (feed_forward) break;
-        loop.feed_forward = loop.lead = loop.fade = std::nullopt;
-    }
+    const Rig rig = feed_forward ? acrc_rig() : with_feedback_alone();
     const std::string matrix = read_text(source_path("rigs/acrc-matrix.csv"), 1U << 20U);
     Tally tally{.reorder = reorder};
     for (std::uint64_t seed = 1; state.KeepRunning(); ++seed) tally.run(rig, matrix, seed);

@@ -68,7 +68,12 @@ const Snapshot& Cycle::scan(Moment when, const Health& health) {
 void Cycle::note_missed_scans(Seconds dt) {
     const std::size_t alarm = alarm_index(*rig_, SystemAlarm::overrun);
     const Seconds now = snapshot_.when.t;
-    const double missed = std::floor(dt / rig_->period - 0.95);
+    // Scans keep to a grid, and one that is three quarters of a period late takes the next place.
+    if (snapshot_.scan == 1) first_scan_ = now;
+    const auto place = [&](Seconds t) {
+        return std::floor((t - first_scan_) / rig_->period + 0.25);
+    };
+    const double missed = place(now) - place(now - dt) - 1;
     if (missed >= 1) {
         snapshot_.missed += static_cast<std::uint64_t>(missed);
         last_overrun_ = now;

@@ -63,6 +63,7 @@ private:
     Supervisor supervisor_;
     Sequencer sequencer_;
     std::vector<std::optional<Seconds>> lost_since_;
+    Seconds first_scan_{};
     Seconds last_overrun_{};
     bool can_store_ = true;
 };

@@ -1,6 +1,7 @@
 #include "daq/table/text_file.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cerrno>
 #include <system_error>
 #include <utility>

@@ -2,6 +2,9 @@
 
 #include <gtest/gtest.h>
 
+#include "control/rig/devices.hpp"
+#include "control/scan/cycle.hpp"
+#include "db/store/recorder.hpp"
 #include "tests/support/files.hpp"
 #include "ui/server/address.hpp"
 #include "ui/server/gate.hpp"
@@ -30,6 +33,19 @@ TEST(Pacer, ASimulationMovesOnePeriodAScanWhateverTheClockDoes) {
     EXPECT_EQ(pacer.due(), origin + 5ms);
     EXPECT_EQ(pacer.take_virtual(origin + 1h, 1), Seconds{0.125});
     EXPECT_EQ(pacer.due(), origin + 1h - 250ms + 125ms);
+}
+
+TEST(Pacer, EveryScanThatItSkipsIsCounted) {
+    const Rig rig = acrc_rig();
+    const Scratch scratch;
+    const std::unique_ptr<Simulation> simulation = make_simulation(rig, 1);
+    Recorder recorder(rig, {.path = scratch / "run.db", .seed = 1});
+    Cycle cycle(rig, make_devices(rig, simulation.get()), recorder, {});
+    Pacer pacer({}, rig.period, origin);
+    for (const auto late : {0ms, 80ms, 0ms, 60ms, 1ms, 230ms, 0ms})
+        cycle.scan({pacer.take_real(pacer.due() + late + 1us)});
+    EXPECT_NEAR(Seconds{pacer.due() - origin}.count(), 1, 1e-6);
+    EXPECT_EQ(cycle.snapshot().missed, 3);
 }
 
 TEST(Mailbox, ReadersSeeWholeValuesInOrder) {

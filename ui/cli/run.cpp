@@ -7,6 +7,7 @@
 #include "control/rig/load.hpp"
 #include "control/sequence/order.hpp"
 #include "db/query/measurements.hpp"
+#include "db/query/points.hpp"
 #include "ui/cli/print.hpp"
 #include "ui/cli/progress.hpp"
 #include "ui/server/api.hpp"
@@ -95,6 +96,20 @@ void write_truth(const std::string& path, const std::vector<StoredPoint>& points
     write_file(path, to_text(list, 2) + "\n");
 }
 
+/// It keeps only the numbers that it shows, since a long run's budgets take many megabytes.
+void print_summary(const Options& options, const Rig& rig) {
+    std::vector<StoredPoint> points;
+    read_points(Database(options.database), {}, [&](const StoredPoint& whole) {
+        if (whole.rejected) return;
+        points.push_back({.id = whole.id, .row = whole.row, .point = {.flags = whole.point.flags}});
+        for (const SignalId id : rig.display.table) {
+            const PointValue value = whole.point.result(rig.signals[id].name);
+            points.back().point.results.push_back({value.name, value.value, value.uncertainty});
+        }
+    });
+    if (!points.empty()) print_points(rig, points, units_of(options, UnitSystem::lab));
+}
+
 std::string kind_of(const Rig& rig) {
     if (rig.replayed()) return " (REPLAYED from a log)";
     return rig.simulated() ? " (SIMULATED)" : "";
@@ -178,13 +193,15 @@ public:
                 notice("These points are NOT in the database:\n" + to_text(points_json(unsaved_)));
             return 1;
         }
-        const std::vector<StoredPoint> points = exported_points(Database(options_->database), {});
-        if (!options_->truth.empty()) write_truth(options_->truth, points);
-        if (options_->json) print_json(points_json(points));
+        if (options_->json || !options_->truth.empty()) {
+            const std::vector<StoredPoint> whole =
+                exported_points(Database(options_->database), {});
+            if (!options_->truth.empty()) write_truth(options_->truth, whole);
+            if (options_->json) print_json(points_json(whole));
+        }
         if (!options_->automatic) return failed ? 1 : 0;
 
-        if (!options_->json && !points.empty())
-            print_points(*rig_, points, units_of(*options_, UnitSystem::lab));
+        if (!options_->json) print_summary(*options_, *rig_);
         static_cast<void>(std::fflush(stdout));
         const Plan plan = last.sequence.plan ? *last.sequence.plan : Plan{};
         for (std::size_t row = 0; row < plan.rows.size(); ++row) {

@@ -1,10 +1,11 @@
 #include "db/schema.hpp"
 
-#include <fstream>
-
 #include <SQLiteCpp/SQLiteCpp.h>
 #include <fmt/core.h>
 #include <sqlite3.h>
+
+#include "daq/table/database_files.hpp"
+#include "daq/table/text_file.hpp"
 
 namespace dewline {
 namespace {
@@ -194,13 +195,17 @@ std::unique_ptr<SQLite::Database> open_database(const std::filesystem::path& pat
     if (access != Access::record && !std::filesystem::is_regular_file(path)) {
         throw InputError(origin, "there is no such database");
     }
+    // Such a file is not reserved, since it may yet be wanted for what it is.
+    if (std::error_code absent; std::filesystem::is_regular_file(path) &&
+                                !std::filesystem::is_empty(path, absent) && !is_database(path))
+        throw InputError(origin, "not a Dewline database");
     try {
         // Readers too open for writing where they may, since recovery after a crash needs it.
         // The path is absolute so that SQLite takes no name for a URI or for ":memory:".
         const int flags =
             SQLite::OPEN_READWRITE | (access == Access::record ? SQLite::OPEN_CREATE : 0);
-        auto database = std::make_unique<SQLite::Database>(std::filesystem::absolute(path).string(),
-                                                           flags, 5000, vfs);
+        auto database =
+            std::make_unique<SQLite::Database>(reserve_for_sqlite(path).string(), flags, 5000, vfs);
         database->exec("PRAGMA trusted_schema = OFF; PRAGMA synchronous = FULL");
         const int format = checked_format(*database, origin, access);
         if (access == Access::record)
@@ -221,10 +226,8 @@ std::unique_ptr<SQLite::Database> open_database(const std::filesystem::path& pat
 }
 
 bool is_database(const std::filesystem::path& path) {
-    std::string start(15, '\0');
-    if (std::filesystem::is_regular_file(path))
-        std::ifstream(path, std::ios::binary).read(start.data(), std::ssize(start));
-    return start == "SQLite format 3";
+    if (!std::filesystem::is_regular_file(path)) return false;
+    return is_reserved_database(path) || ByteStream(path).next().starts_with("SQLite format 3");
 }
 
 void rebuild_points_view(SQLite::Database& database) {

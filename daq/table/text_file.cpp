@@ -10,6 +10,7 @@
 #include <iconv.h>
 #include <uchardet.h>
 
+#include "daq/table/database_files.hpp"
 #include "reduction/text/error.hpp"
 #include "reduction/text/text.hpp"
 
@@ -88,7 +89,9 @@ std::string narrow_encoding(const std::string& bytes) {
 }  // namespace
 
 ByteStream::ByteStream(const std::filesystem::path& path)
-    : name_(path.string()), file_(std::fopen(path.c_str(), "rbe"), std::fclose) {
+    : name_(path.string()), file_(nullptr, std::fclose) {
+    refuse_database_file(path);
+    file_.reset(std::fopen(path.c_str(), "rbe"));
     if (!file_) throw unreadable(name_);
 }
 

@@ -8,6 +8,7 @@
 #include <fcntl.h>
 #include <fmt/core.h>
 
+#include "daq/table/database_files.hpp"
 #include "db/store/file_descriptor.hpp"
 #include "reduction/text/error.hpp"
 #include "reduction/text/text.hpp"
@@ -65,6 +66,7 @@ std::string to_csv(const Sheet& sheet) {
 
 void write_file(const std::filesystem::path& path, std::string_view bytes) {
     namespace fs = std::filesystem;
+    refuse_database_file(path);
     std::error_code ignored;
     // A device or a pipe is written as it is. Renaming would put a file in its place.
     const bool in_place = fs::exists(path, ignored) && !fs::is_regular_file(path, ignored);

@@ -1,5 +1,7 @@
 #include "db/store/import.hpp"
 
+#include <utility>
+
 #include <fmt/core.h>
 
 #include "control/sequence/harvest.hpp"

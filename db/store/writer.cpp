@@ -1,12 +1,8 @@
 #include "db/store/writer.hpp"
 
-#include <cerrno>
-#include <system_error>
 #include <utility>
 
-#include <fcntl.h>
 #include <fmt/core.h>
-#include <sys/file.h>
 
 #include "db/query/database.hpp"
 #include "db/sql.hpp"
@@ -16,20 +12,6 @@ namespace dewline {
 namespace {
 
 constexpr std::size_t most_waiting_events = 20'000;
-
-/// flock is apart from SQLite's own locks, follows the file under any name, and ends with the
-/// process.
-FileDescriptor lock_file(const std::filesystem::path& path) {
-    FileDescriptor file(open(path.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0644));
-    if (file.get() < 0) {
-        throw InputError({path.string()},
-                         "cannot open it for writing: " + std::generic_category().message(errno));
-    }
-    if (flock(file.get(), LOCK_EX | LOCK_NB) != 0) {
-        throw std::runtime_error(path.string() + ": in use by another Dewline service");
-    }
-    return file;
-}
 
 std::int64_t next_id(const SQLite::Database& database, const std::string& table) {
     SQLite::Statement last(database, "SELECT coalesce(max(id), 0) + 1 FROM " + table);
@@ -42,7 +24,7 @@ std::int64_t next_id(const SQLite::Database& database, const std::string& table)
 Writer::Writer(const Rig& rig, StorageSettings settings)
     : rig_(&rig),
       settings_(std::move(settings)),
-      lock_(lock_file(settings_.path)),
+      lock_(settings_.path),
       database_(open_database(settings_.path, Access::record, settings_.vfs)),
       start_{Seconds{}, utc_now()},
       run_(next_id(*database_, "runs")),

@@ -11,7 +11,7 @@
 #include "db/records.hpp"
 #include "db/scan_block.hpp"
 #include "db/schema.hpp"
-#include "db/store/file_descriptor.hpp"
+#include "db/store/writer_lock.hpp"
 
 namespace dewline {
 
@@ -78,7 +78,7 @@ private:
 
     const Rig* rig_;
     StorageSettings settings_;
-    FileDescriptor lock_;
+    WriterLock lock_;
     std::unique_ptr<SQLite::Database> database_;
     Moment start_;
     std::int64_t run_ = 0;

@@ -115,11 +115,21 @@ class Service:
         assert status == 200, body
         return json.loads(body)
 
-    def command(self, name, /, status=200, **arguments):
+    def post(self, path, /, **arguments):
         headers = {"Authorization": "Bearer " + self.token}
-        found, body = self.request("/api/commands/" + name, json.dumps(arguments).encode(), headers)
-        assert found == status, body
-        return json.loads(body)
+        status, body = self.request("/api/" + path, json.dumps(arguments).encode(), headers)
+        return status, json.loads(body)
+
+    def command(self, name, /, status=200, **arguments):
+        found, answer = self.post("commands/" + name, **arguments)
+        assert found == status, answer
+        return answer
+
+    def record(self):
+        """Takes a point by hand, and waits until it is reported."""
+        before = self.wait_for(lambda state: state["scan"] > 3)["points"]
+        self.command("record")
+        self.wait_for(lambda state: state["points"] > before)
 
     def wait_for(self, condition):
         return eventually(lambda: (state := self.get("state")) and condition(state) and state)

@@ -1,0 +1,64 @@
+"""Whatever is done to a database or beside it, no reported point is lost."""
+
+import contextlib
+import os
+import re
+import signal
+import sqlite3
+
+import pytest
+from harness import ROOT, Service, dewline, query, write_rig
+
+QUICK = "steady = { window = '2 s', recording = '2 s' }"
+
+
+@pytest.fixture
+def service(tmp_path):
+    options = ("--db", tmp_path / "run.db", "--speed", 20)
+    with Service(tmp_path, "run", write_rig(tmp_path, QUICK), *options) as started:
+        started.record()
+        yield started
+
+
+def points_in(database):
+    with contextlib.closing(sqlite3.connect(database)) as stored:
+        assert stored.execute("PRAGMA integrity_check").fetchone() == ("ok",)
+    return [point["point"] for point in query("export", database)]
+
+
+def test_no_request_makes_the_service_drop_its_hold_on_the_database(tmp_path, service):
+    database = tmp_path / "run.db"
+    os.link(database, tmp_path / "linked.db")
+    plateau = {"from": 0.2, "to": 2, "value": "23 C"}
+    terms = {"reference_uncertainty": "0.5 K", "zero": True, "degree": 0, "plateaus": [plateau]}
+    assert service.post("calibration", channels=["T_air"], **terms)[0] == 200
+    for name in ("run.db", "linked.db", "run.db-shm", "run.db-wal"):
+        _, answer = service.post(
+            "fit", x="T_air", y="P_sat", degree=1, against=str(tmp_path / name)
+        )
+        assert ("belongs to the database" in answer["error"]) == ("-" in name), answer
+    # Without its locks, this would delete the service's log.
+    with contextlib.closing(sqlite3.connect(database)) as outsider:
+        outsider.execute("SELECT count(*) FROM runs")
+    assert (tmp_path / "run.db-wal").exists()
+    service.record()
+    service.end(signal.SIGKILL)
+    assert points_in(database) == [1, 2]
+
+
+def test_only_the_known_places_open_files():
+    """A new one has to call refuse_database_file, as the first two do."""
+    opening = re.compile(r"fstream\b|\bfopen\(|\bcopy_file\(|\b(open|openat|creat)\([^;]*\bO_[A-Z]")
+    found = {
+        str(path.relative_to(ROOT))
+        for folder in ("reduction", "daq", "control", "db", "ui/cli", "ui/server", "ui/service")
+        for path in (ROOT / folder).rglob("*.?pp")
+        if opening.search(path.read_text())
+    }
+    assert found == {
+        "daq/table/text_file.cpp",
+        "db/export/sheet.cpp",
+        "db/store/writer_lock.cpp",  # It never closes.
+        "ui/server/token.cpp",  # It only creates.
+        "ui/server/token_path.hpp",  # For clients.
+    }

@@ -208,6 +208,14 @@ std::unique_ptr<SQLite::Database> open_database(const std::filesystem::path& pat
             std::make_unique<SQLite::Database>(reserve_for_sqlite(path).string(), flags, 5000, vfs);
         database->exec("PRAGMA trusted_schema = OFF; PRAGMA synchronous = FULL");
         const int format = checked_format(*database, origin, access);
+        if (const std::string damage = access == Access::record ? find_damage(*database) : "";
+            !damage.empty()) {
+            throw InputError(
+                origin,
+                fmt::format("the database is damaged ({}), so nothing is added to it. "
+                            "Export what can be read, and go on with a backup or a new database",
+                            damage));
+        }
         if (access == Access::record)
             database->exec("PRAGMA journal_mode = WAL; PRAGMA journal_size_limit = 16777216");
         // A reader leaves the file as it is, which may be an archive. Format 2 only adds tables.
@@ -222,6 +230,16 @@ std::unique_ptr<SQLite::Database> open_database(const std::filesystem::path& pat
         if (code == SQLITE_CANTOPEN || code == SQLITE_CORRUPT)
             throw InputError(origin, error.what());
         throw std::runtime_error(fmt::format("{}: {}", origin.file, error.what()));
+    }
+}
+
+std::string find_damage(SQLite::Database& database) {
+    try {
+        const std::string verdict = database.execAndGet("PRAGMA integrity_check(1)");
+        return verdict == "ok" ? "" : split(verdict, '\n').back();
+    } catch (const SQLite::Exception& error) {
+        if (error.getErrorCode() != SQLITE_CORRUPT && error.getErrorCode() != SQLITE_NOTADB) throw;
+        return error.what();
     }
 }
 

@@ -18,9 +18,12 @@ inline constexpr int database_format = 2;
 enum class Access : std::uint8_t { read, amend, record };
 
 /// Only Access::record creates a database. Throws InputError for a file that is missing, is not
-/// Dewline's or is of a later format, and leaves such a file as it was.
+/// Dewline's, is of a later format or, to record in, is damaged. It leaves such a file as it was.
 std::unique_ptr<SQLite::Database> open_database(const std::filesystem::path& path, Access access,
                                                 const std::string& vfs = "");
+
+/// The first thing that SQLite finds wrong, or nothing. It reads the whole file.
+std::string find_damage(SQLite::Database& database);
 
 /// Whether the file starts as an SQLite database does.
 bool is_database(const std::filesystem::path& path);

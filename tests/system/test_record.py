@@ -62,3 +62,18 @@ def test_only_the_known_places_open_files():
         "ui/server/token.cpp",  # It only creates.
         "ui/server/token_path.hpp",  # For clients.
     }
+
+
+@pytest.mark.parametrize("table", ["point_values", "scan_blocks", "events"])
+def test_damage_is_found_before_anything_is_armed_or_added(tmp_path, service, table):
+    service.end()
+    database = tmp_path / "run.db"
+    with contextlib.closing(sqlite3.connect(database)) as stored:
+        (page,) = stored.execute("SELECT rootpage FROM sqlite_schema WHERE name = ?", [table])
+    with database.open("r+b") as file:
+        file.seek((page[0] - 1) * 4096)
+        file.write(bytes(4096))
+    before = database.read_bytes()
+    options = ("--db", database, "--listen", "127.0.0.1:0", "--for", "1s")
+    assert "is damaged" in dewline("run", tmp_path / "rig.toml", *options, status=2).stderr
+    assert database.read_bytes() == before

@@ -3,6 +3,7 @@
 #include <SQLiteCpp/SQLiteCpp.h>
 #include <fmt/core.h>
 #include <sqlite3.h>
+#include <unistd.h>
 
 #include "daq/table/database_files.hpp"
 #include "daq/table/text_file.hpp"
@@ -183,6 +184,43 @@ void migrate(SQLite::Database& database, int from) {
     transaction.commit();
 }
 
+bool has_sibling(const std::filesystem::path& name, const char* suffix) {
+    return std::filesystem::exists(name.string() + suffix);
+}
+
+/// SQLite reads a file in WAL mode through an index beside it, which a read-only folder cannot be
+/// given. Where there is none, no service has the file, so it needs neither that nor locks.
+std::unique_ptr<SQLite::Database> connect_without_index(const std::filesystem::path& name) {
+    if (has_sibling(name, "-wal")) {
+        auto database = std::make_unique<SQLite::Database>(name.string(), SQLite::OPEN_READONLY, 0,
+                                                           "unix-none");
+        database->exec("PRAGMA locking_mode = EXCLUSIVE");  // This keeps the index in memory.
+        return database;
+    }
+    std::string uri = "file://";
+    for (const char c : name.string())
+        uri += c == '/' ? "/" : fmt::format("%{:02X}", static_cast<unsigned char>(c));
+    return std::make_unique<SQLite::Database>(uri + "?immutable=1",
+                                              SQLite::OPEN_READONLY | SQLite::OPEN_URI);
+}
+
+/// `name` is absolute, so that SQLite does not take it for a URI or for ":memory:".
+std::unique_ptr<SQLite::Database> connect(const std::filesystem::path& name, Access wanted,
+                                          const std::string& vfs) {
+    const bool had_log = has_sibling(name, "-wal");
+    // Readers too open for writing where they may, since recovery after a crash needs it.
+    const int flags = SQLite::OPEN_READWRITE | (wanted == Access::record ? SQLite::OPEN_CREATE : 0);
+    auto database = std::make_unique<SQLite::Database>(name.string(), flags, 5000, vfs);
+    // If the file has been swapped under a service, the log beside it is another database's.
+    if (wanted != Access::record && had_log)
+        sqlite3_db_config(database->getHandle(), SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, nullptr);
+    const bool read_only = wanted == Access::read && access(name.parent_path().c_str(), W_OK) != 0;
+    if (read_only && database->tryExec("SELECT count(*) FROM sqlite_schema") != SQLITE_OK &&
+        !(had_log && has_sibling(name, "-shm")))
+        return connect_without_index(name);
+    return database;
+}
+
 std::string sql_quoted(const std::string& text, const std::string& quote) {
     return quote + replace_all(text, quote, quote + quote) + quote;
 }
@@ -200,12 +238,7 @@ std::unique_ptr<SQLite::Database> open_database(const std::filesystem::path& pat
                                 !std::filesystem::is_empty(path, absent) && !is_database(path))
         throw InputError(origin, "not a Dewline database");
     try {
-        // Readers too open for writing where they may, since recovery after a crash needs it.
-        // The path is absolute so that SQLite takes no name for a URI or for ":memory:".
-        const int flags =
-            SQLite::OPEN_READWRITE | (access == Access::record ? SQLite::OPEN_CREATE : 0);
-        auto database =
-            std::make_unique<SQLite::Database>(reserve_for_sqlite(path).string(), flags, 5000, vfs);
+        auto database = connect(reserve_for_sqlite(path), access, vfs);
         database->exec("PRAGMA trusted_schema = OFF; PRAGMA synchronous = FULL");
         const int format = checked_format(*database, origin, access);
         if (const std::string damage = access == Access::record ? find_damage(*database) : "";

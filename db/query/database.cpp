@@ -1,10 +1,13 @@
 #include "db/query/database.hpp"
 
 #include <algorithm>
+#include <mutex>
 #include <ranges>
+#include <set>
 #include <utility>
 
 #include <fmt/core.h>
+#include <sqlite3.h>
 
 #include "db/query/points.hpp"
 #include "db/sql.hpp"
@@ -21,6 +24,43 @@ Targets parse_targets(const SQLite::Database& database, const std::string& json)
         targets[each.getColumn(0)] = each.getColumn(1).getDouble();
     }
     return targets;
+}
+
+bool has_log(const std::filesystem::path& path) {
+    std::error_code absent;
+    return std::filesystem::exists(std::filesystem::canonical(path, absent).string() + "-wal",
+                                   absent);
+}
+
+/// By the file's header, which also holds where SQLite was told to read no log.
+bool in_log_mode(const SQLite::Database& database) {
+    constexpr int version_offset = 18;
+    sqlite3_file* file = nullptr;
+    sqlite3_file_control(database.getHandle(), "main", SQLITE_FCNTL_FILE_POINTER,
+                         static_cast<void*>(&file));
+    char version = 0;
+    return file != nullptr &&
+           file->pMethods->xRead(file, &version, 1, version_offset) == SQLITE_OK && version == 2;
+}
+
+struct LogWarnings {
+    void (*say)(const std::string&) = nullptr;
+    std::mutex mutex;
+    std::set<std::string> given;
+
+    void give(const std::string& file) {
+        const std::scoped_lock lock(mutex);
+        if (say == nullptr || !given.insert(file).second) return;
+        say(fmt::format(
+            "Warning: {0} was in use, and its log {0}-wal is not beside it. If this is a copy, "
+            "its latest data may be missing: copy a live database with dewline backup",
+            file));
+    }
+};
+
+LogWarnings& log_warnings() {
+    static LogWarnings warnings;
+    return warnings;
 }
 
 /// Loose enough for a matrix that was saved again with six digits, or in other units.
@@ -54,9 +94,17 @@ double read_end_time(const SQLite::Database& database) {
     return end.getColumn(0).getDouble();
 }
 
-Database::Database(const std::filesystem::path& path)
-    : path_(path), database_(open_database(path, Access::read)) {
+void warn_of_missing_logs(void (*say)(const std::string&)) {
+    log_warnings().say = say;
+}
+
+Database::Database(const std::filesystem::path& path) : path_(path) {
+    const bool had_log = has_log(path);
+    database_ = open_database(path, Access::read);
     database_->exec("BEGIN; SELECT count(*) FROM runs");
+    if (had_log || !in_log_mode(*database_)) return;
+    if (const std::vector<StoredRun> all = runs(); !all.empty() && std::isnan(all.back().ended_utc))
+        log_warnings().give(path.string());
 }
 
 Database::~Database() = default;

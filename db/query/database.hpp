@@ -15,6 +15,10 @@ std::vector<StoredRun> read_runs(const SQLite::Database& database);
 /// The latest rig time that anything is stored for.
 double read_end_time(const SQLite::Database& database);
 
+/// Sets who is told, once for each file, of a database that lacks its log. It comes before any
+/// thread is started.
+void warn_of_missing_logs(void (*say)(const std::string&));
+
 /// Reads a database as it was when this was made, even while a service goes on writing it.
 class Database {
 public:

@@ -163,6 +163,9 @@ std::vector<StoredPoint> Writer::commit() {
     SQLite::Transaction transaction(*database_, SQLite::TransactionBehavior::IMMEDIATE);
     write_all();
     transaction.commit();
+    // The file by itself then has every point, and shows that a run was under way.
+    if (!run_stored_ || !points_.empty() || ended_utc_)
+        database_->tryExec("PRAGMA wal_checkpoint(PASSIVE)");
 
     run_stored_ = true;
     stored_scans_ = open_scans_;

@@ -3,11 +3,13 @@
 import contextlib
 import os
 import re
+import shutil
 import signal
 import sqlite3
+import subprocess
 
 import pytest
-from harness import ROOT, Service, dewline, query, write_rig
+from harness import DEWLINE, ROOT, Service, dewline, query, write_rig
 
 QUICK = "steady = { window = '2 s', recording = '2 s' }"
 
@@ -77,3 +79,34 @@ def test_damage_is_found_before_anything_is_armed_or_added(tmp_path, service, ta
     options = ("--db", database, "--listen", "127.0.0.1:0", "--for", "1s")
     assert "is damaged" in dewline("run", tmp_path / "rig.toml", *options, status=2).stderr
     assert database.read_bytes() == before
+
+
+def test_a_copy_without_its_log_has_the_points_and_says_what_it_lacks(tmp_path, service):
+    service.record()
+    shutil.copy(tmp_path / "run.db", tmp_path / "copy.db")
+    assert "Warning" not in dewline("export", tmp_path / "run.db").stderr
+    for command in ("export", "events"):
+        assert "copy.db-wal is not beside it" in dewline(command, tmp_path / "copy.db").stderr
+    assert points_in(tmp_path / "copy.db") == [1, 2]
+    service.end()
+    assert "Warning" not in dewline("export", tmp_path / "run.db").stderr
+
+
+@pytest.mark.parametrize("parts", [[""], ["", "-wal"], ["", "-wal", "-shm"]], ids=len)
+def test_export_works_from_read_only_media(tmp_path, service, parts):
+    service.command("annotate", point=1, note="only in the log")
+    service.end(signal.SIGKILL)
+    media = tmp_path / "a disc? 100%"
+    media.mkdir()
+    for part in parts:
+        shutil.copy(tmp_path / f"run.db{part}", media)
+        (media / f"run.db{part}").chmod(0o444)
+    media.chmod(0o555)
+    as_a_user = ["setpriv", "--bounding-set=-dac_override"] * (os.geteuid() == 0)
+    command = [*as_a_user, DEWLINE, "export", media / "run.db"]
+    result = subprocess.run(command, capture_output=True, text=True)
+    media.chmod(0o755)
+    assert len(result.stdout.splitlines()) == 2, result.stderr
+    assert ("only in the log" in result.stdout) == ("-wal" in parts)
+    assert ("is not beside it" in result.stderr) == ("-wal" not in parts)
+    assert len(list(media.iterdir())) == len(parts)

@@ -5,6 +5,7 @@
 
 #include <CLI/CLI.hpp>
 
+#include "db/query/database.hpp"
 #include "reduction/text/error.hpp"
 #include "ui/cli/commands.hpp"
 #include "ui/service/guard.hpp"
@@ -445,6 +446,7 @@ private:
 }  // namespace
 
 int run_command_line(int argc, char** argv) {
+    warn_of_missing_logs(notice);
     try {
         const int status = CommandLine().run(argc, argv);
         if (std::fflush(stdout) != 0) throw std::runtime_error("cannot write to standard output");

@@ -55,6 +55,7 @@ int report(const Options& options) {
         throw std::runtime_error(program.string() +
                                  " is missing: it is built with the console, as by tools/test");
     }
+    static_cast<void>(Database(options.database));  // For its warnings.
     Process drawing({.command = {program, options.database, options.output,
                                  options.models.empty() ? "" : options.models.front(),
                                  options.blend_correction ? "corrected" : "pure",

@@ -262,6 +262,12 @@ int run(const Options& options) {
         if (!options.automatic || !options.listen.empty()) throw;
         notice(error.what());  // An automatic run needs no network.
     }
+    // For its warnings, which no longer show once the database has a new log.
+    try {
+        static_cast<void>(Database(options.database));
+    } catch (
+        const InputError&) {  // NOLINT(bugprone-empty-catch): it is new, or the recorder objects.
+    }
     take_over_signals();
     Run service(options, rig, settings);
     if (matrix) service.load(std::move(*matrix));

@@ -110,3 +110,17 @@ def test_export_works_from_read_only_media(tmp_path, service, parts):
     assert ("only in the log" in result.stdout) == ("-wal" in parts)
     assert ("is not beside it" in result.stderr) == ("-wal" not in parts)
     assert len(list(media.iterdir())) == len(parts)
+
+
+def test_a_backup_finishes_while_the_service_commits_as_fast_as_it_can(tmp_path, service):
+    service.command("speed", value=1e6)
+    service.wait_for(lambda state: state["t"] > 5000)
+    copy = tmp_path / "copy.db"
+    assert query("backup", tmp_path / "run.db", "-o", copy)["points"] == 1
+    assert [path.name for path in tmp_path.glob("copy*")] == ["copy.db"]
+    assert points_in(copy) == [1]
+    assert query("history", copy, "--channel", "G", "--from", 4000, "--to", 4001)
+    for taken in ("copy.db", "run.db", "run.db-wal"):
+        result = dewline("backup", tmp_path / "run.db", tmp_path / taken, status=2)
+        assert "never replaced" in result.stderr
+    assert "no copy was made" in dewline("backup", copy, tmp_path / "no/copy.db", status=1).stderr

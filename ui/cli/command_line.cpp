@@ -178,6 +178,10 @@ private:
         history.add_option("--to", options_.to, "Rig time");
         take_units(history);
 
+        CLI::App& backup = add_query("backup", "Copy a database, also during a run", cli::backup);
+        take_database(backup);
+        backup.add_option("-o,--output,COPY", options_.output, "A new file")->required();
+
         take_database(add_query("events", "Print what happened", cli::events));
 
         CLI::App& view =

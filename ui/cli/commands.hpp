@@ -119,6 +119,7 @@ int balance(const Options& options);
 int fit(const Options& options);
 int thermocouple(const Options& options);
 int export_database(const Options& options);
+int backup(const Options& options);
 int history(const Options& options);
 int events(const Options& options);
 int report(const Options& options);

@@ -1,5 +1,7 @@
 #include <fmt/core.h>
 
+#include "db/query/points.hpp"
+#include "db/store/copy.hpp"
 #include "ui/cli/print.hpp"
 #include "ui/service/notice.hpp"
 #include "ui/service/process.hpp"
@@ -42,6 +44,17 @@ int export_database(const Options& options) {
     if (unfinished > 0)
         notice(fmt::format("Note: {} of the matrix's {} rows are not recorded", unfinished,
                            rows.size()));
+    return 0;
+}
+
+int backup(const Options& options) {
+    const Database database(options.database);
+    copy_database(database.connection(), options.output);
+    std::size_t points = 0;
+    read_points(Database(options.output), {}, [&](const StoredPoint& /*point*/) { ++points; });
+    if (options.json) print_json({{"copy", options.output}, {"points", points}});
+    notice(fmt::format("Copied {}, with {} point{}, to {}, and checked the copy", options.database,
+                       points, points == 1 ? "" : "s", options.output));
     return 0;
 }
 

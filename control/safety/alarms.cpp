@@ -17,7 +17,7 @@ std::vector<AlarmSpec> all_alarms(const Rig& rig) {
     add_trip("operator-stop", "Stopped by the operator");
     add_trip("guard-lost", "The guard process was lost");
     alarms.push_back({.name = "storage-trouble",
-                      .label = "The database cannot be written",
+                      .label = "Trouble with the database",
                       .severity = Severity::critical,
                       .latching = true});
     alarms.push_back(

@@ -18,6 +18,8 @@ struct Health {
     /// Why the database cannot be written, or empty.
     std::string_view storage_trouble;
     bool guard_lost = false;
+    /// In one scan: the database had to move to another file, and this says why and where.
+    std::string_view storage_rescue;
 };
 
 /// One rig's scan: read, calculate, check the interlocks, judge steadiness, run the loops, write.

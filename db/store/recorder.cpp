@@ -93,6 +93,13 @@ bool Recorder::congested() const {
            8 * progress_.size() > progress_.capacity();
 }
 
+std::optional<std::string> Recorder::take_rescue() {
+    if (rescues_.oldest() == nullptr) return std::nullopt;
+    std::string message = std::move(*rescues_.oldest());
+    rescues_.pop();
+    return message;
+}
+
 Stored Recorder::stored() const {
     const std::scoped_lock lock(mutex_);
     return stored_;
@@ -179,7 +186,11 @@ bool Recorder::commit() {
         points = writer_.commit();
     } catch (const SQLite::Exception& error) {
         failure = explain(error.getErrorCode());
+    } catch (const std::runtime_error&) {
+        failure = "it was deleted, moved or replaced, and no new file can be written in its folder";
     }
+    while (rescues_told_ < writer_.rescues().size())
+        rescues_.offer(writer_.rescues()[rescues_told_++]);
     const bool done = *failure == '\0';
     // A slow commit keeps the alarm up until a quick one, so that it does not flicker.
     if (done && Clock::now() - committing_since_.load() > slow_commit)

@@ -54,9 +54,13 @@ public:
     [[nodiscard]] std::string_view trouble() const;
     /// A queue is over half full. A simulation that outruns the disk waits while this holds.
     [[nodiscard]] bool congested() const;
+    /// What is to be said of a move to another file, once for each, or else nothing.
+    std::optional<std::string> take_rescue();
 
     // For other threads.
     [[nodiscard]] Stored stored() const;
+    /// Where the database is now. Throws std::runtime_error while it is being rescued.
+    [[nodiscard]] std::filesystem::path path() const { return writer_.file().path(); }
     /// The next point to be recorded gets this note and these observations.
     void annotate_next(const Annotation& annotation);
 
@@ -75,6 +79,8 @@ private:
     Ring<Frame> frames_;
     Ring<Event> events_;
     Ring<Progress> progress_;
+    Ring<std::string> rescues_{16, {}};
+    std::size_t rescues_told_ = 0;
     std::atomic<std::size_t> events_lost_ = 0;
     /// Points at a string literal.
     std::atomic<const char*> failure_ = "";

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include <fmt/core.h>
+#include <sqlite3.h>
 
 #include "db/query/database.hpp"
 #include "db/sql.hpp"
@@ -24,27 +25,18 @@ std::int64_t next_id(const SQLite::Database& database, const std::string& table)
 Writer::Writer(const Rig& rig, StorageSettings settings)
     : rig_(&rig),
       settings_(std::move(settings)),
-      lock_(settings_.path),
-      database_(open_database(settings_.path, Access::record, settings_.vfs)),
+      file_(settings_.path, settings_.vfs),
       start_{Seconds{}, utc_now()},
-      run_(next_id(*database_, "runs")),
-      next_point_(next_id(*database_, "point_records")),
-      next_matrix_(next_id(*database_, "matrices")),
+      run_(next_id(file_.connection(), "runs")),
+      next_point_(next_id(file_.connection(), "point_records")),
+      next_matrix_(next_id(file_.connection(), "matrices")),
       frames_(ScanBlock::most_scans) {
     continue_from_last_run();
     last_us_ = to_microseconds(start_.t);
-    database_->setBusyTimeout(500);
-}
-
-Writer::~Writer() {
-    // Without its write-ahead log the database is one file, which opens from read-only media.
-    // This does not work while a reader has it open, and then the log is simply kept.
-    database_->setBusyTimeout(0);
-    database_->tryExec("PRAGMA journal_mode = DELETE");
 }
 
 void Writer::continue_from_last_run() {
-    const std::vector<StoredRun> runs = read_runs(*database_);
+    const std::vector<StoredRun> runs = read_runs(file_.connection());
     if (runs.empty()) return;
     const StoredRun& last = runs.back();
     const auto describe = [](const std::string& rig, const std::string& fluid, bool simulated) {
@@ -58,7 +50,7 @@ void Writer::continue_from_last_run() {
                                      describe(last.rig, last.fluid, last.simulated),
                                      describe(rig_->name, rig_->fluid->name(), rig_->simulated())));
     }
-    start_.t = Seconds{std::floor(read_end_time(*database_)) + 1};
+    start_.t = Seconds{std::floor(read_end_time(file_.connection())) + 1};
     if (settings_.revising) return;
     add({.kind = EventKind::gap,
          .source = "service",
@@ -158,16 +150,18 @@ std::vector<StoredPoint> Writer::commit() {
     if (open_scans_ > 0 && backlog_ < settings_.backlog_limit) {
         report_gap({Seconds{from_microseconds(frames_.front().microseconds)}, frames_.front().utc});
     }
-    // Some failures roll back by themselves, and a rollback can fail too.
-    database_->tryExec("ROLLBACK");
-    SQLite::Transaction transaction(*database_, SQLite::TransactionBehavior::IMMEDIATE);
-    write_all();
-    transaction.commit();
-    // The file by itself then has every point, and shows that a run was under way.
-    if (!run_stored_ || !points_.empty() || ended_utc_)
-        database_->tryExec("PRAGMA wal_checkpoint(PASSIVE)");
+    if (file_.in_place() && file_.overwritten(run_stored_ ? run_ : 0, last_point_stored_))
+        rescue(true);
+    try {
+        write_transaction();
+    } catch (const SQLite::Exception& error) {
+        if (error.getErrorCode() != SQLITE_CORRUPT && error.getErrorCode() != SQLITE_NOTADB) throw;
+        rescue(true);
+        write_transaction();
+    }
 
     run_stored_ = true;
+    if (!points_.empty()) last_point_stored_ = points_.back().id;
     stored_scans_ = open_scans_;
     blocks_.clear();
     backlog_ = 0;
@@ -186,8 +180,36 @@ std::vector<StoredPoint> Writer::commit() {
     return std::exchange(points_, {});
 }
 
+void Writer::write_transaction() {
+    // A file that goes during the commit takes the commit with it, so that is made again.
+    do {
+        if (!file_.in_place()) rescue(false);
+        SQLite::Database& database = file_.connection();
+        // Some failures roll back by themselves, and a rollback can fail too.
+        database.tryExec("ROLLBACK");
+        SQLite::Transaction transaction(database, SQLite::TransactionBehavior::IMMEDIATE);
+        write_all();
+        transaction.commit();
+        // The file by itself then has every point, and shows that a run was under way.
+        if (!run_stored_ || !points_.empty() || ended_utc_)
+            database.tryExec("PRAGMA wal_checkpoint(PASSIVE)");
+        file_.note_writing();
+    } while (!file_.in_place());
+}
+
+void Writer::rescue(bool damaged) {
+    const LiveFile::Rescue rescue = file_.rescue(damaged);
+    rescues_.push_back(rescue.message);
+    if (rescue.whole) return;
+    run_stored_ = false;
+    last_point_stored_ = 0;
+    stored_scans_ = 0;
+    stored_plan_ = {};
+    if (plans_.empty() && latest_plan_.plan) plans_.push_back(latest_plan_);
+}
+
 void Writer::write_all() {
-    SQLite::Database& database = *database_;
+    SQLite::Database& database = file_.connection();
     if (!run_stored_) insert_run(database, run_, *rig_, settings_.seed, start_);
     for (const ScanBlock& block : blocks_) insert_block(database, run_, block);
     if (stored_scans_ < open_scans_) {

@@ -11,7 +11,7 @@
 #include "db/records.hpp"
 #include "db/scan_block.hpp"
 #include "db/schema.hpp"
-#include "db/store/writer_lock.hpp"
+#include "db/store/live_file.hpp"
 
 namespace dewline {
 
@@ -34,7 +34,6 @@ public:
     /// Takes the database for this process. Throws InputError if it belongs to another rig, and
     /// std::runtime_error if another service has it.
     Writer(const Rig& rig, StorageSettings settings);
-    ~Writer();
     Writer(const Writer&) = delete;
     Writer& operator=(const Writer&) = delete;
 
@@ -53,6 +52,10 @@ public:
 
     /// Returns the points that are now on the disk. Throws if the disk is in trouble.
     std::vector<StoredPoint> commit();
+
+    [[nodiscard]] const LiveFile& file() const { return file_; }
+    /// What was said of each time that the run had to move to another file.
+    [[nodiscard]] const std::vector<std::string>& rescues() const { return rescues_; }
 
     [[nodiscard]] bool has_urgent() const {
         return !points_.empty() || !plans_.empty() || !events_.empty();
@@ -75,16 +78,19 @@ private:
     void lose_scans(std::uint64_t count, std::int64_t from_us);
     void report_gap(Moment until);
     void write_all();
+    void write_transaction();
+    void rescue(bool damaged);
 
     const Rig* rig_;
     StorageSettings settings_;
-    WriterLock lock_;
-    std::unique_ptr<SQLite::Database> database_;
+    LiveFile file_;
+    std::vector<std::string> rescues_;
     Moment start_;
     std::int64_t run_ = 0;
     std::int64_t next_point_ = 0;
     std::int64_t next_matrix_ = 0;
     bool run_stored_ = false;
+    std::int64_t last_point_stored_ = 0;
     std::optional<double> ended_utc_;
 
     /// The first `open_scans_` are the block being filled. Of those, `stored_scans_` are on the

@@ -9,7 +9,7 @@ import sqlite3
 import subprocess
 
 import pytest
-from harness import DEWLINE, ROOT, Service, dewline, query, write_rig
+from harness import DEWLINE, ROOT, Service, dewline, eventually, query, write_rig
 
 QUICK = "steady = { window = '2 s', recording = '2 s' }"
 
@@ -124,3 +124,46 @@ def test_a_backup_finishes_while_the_service_commits_as_fast_as_it_can(tmp_path,
         result = dewline("backup", tmp_path / "run.db", tmp_path / taken, status=2)
         assert "never replaced" in result.stderr
     assert "no copy was made" in dewline("backup", copy, tmp_path / "no/copy.db", status=1).stderr
+
+
+def delete(*names):
+    return lambda folder: [(folder / name).unlink() for name in names]
+
+
+MISHAPS = {
+    "deleted": (delete("run.db", "run.db-wal", "run.db-shm"), "run.db"),
+    "deleted alone": (delete("run.db"), "run.db"),
+    "log deleted": (delete("run.db-wal"), "run-rescued-1.db"),
+    "index deleted": (delete("run.db-shm"), "run-rescued-1.db"),
+    "moved": (lambda folder: (folder / "run.db").rename(folder / "moved.db"), "run.db"),
+    "replaced": (lambda folder: (folder / "old.db").rename(folder / "run.db"), "run-rescued-1.db"),
+}
+
+
+def storage_alarm(service):
+    alarms = service.get("state")["alarms"]
+    return "".join(alarm["message"] for alarm in alarms if alarm["name"] == "storage-trouble")
+
+
+@pytest.mark.parametrize("mishap", MISHAPS)
+def test_a_database_that_goes_under_a_run_is_rescued_whole(tmp_path, service, mishap):
+    act, new_name = MISHAPS[mishap]
+    dewline("backup", tmp_path / "run.db", tmp_path / "old.db")
+    service.record()
+    act(tmp_path)
+    eventually(lambda: f"is now in {tmp_path / new_name}" in storage_alarm(service))
+    service.record()
+    assert len(service.get("points")) == 3
+    service.end(signal.SIGKILL)
+    assert points_in(tmp_path / new_name) == [1, 2, 3]
+    if mishap in ("moved", "replaced"):
+        left = {"moved": ("moved.db", [1, 2]), "replaced": ("run.db", [1])}[mishap]
+        assert points_in(tmp_path / left[0]) == left[1]
+
+
+def test_a_database_that_is_overwritten_keeps_what_comes_after(tmp_path, service):
+    (tmp_path / "run.db").write_bytes(b"not a database" * 9999)
+    eventually(lambda: "EARLIER POINTS MAY BE LOST" in storage_alarm(service))
+    service.record()
+    service.end()
+    assert points_in(tmp_path / "run-rescued-1.db") == [2]

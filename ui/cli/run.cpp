@@ -97,9 +97,9 @@ void write_truth(const std::string& path, const std::vector<StoredPoint>& points
 }
 
 /// It keeps only the numbers that it shows, since a long run's budgets take many megabytes.
-void print_summary(const Options& options, const Rig& rig) {
+void print_summary(const Options& options, const Rig& rig, const Database& database) {
     std::vector<StoredPoint> points;
-    read_points(Database(options.database), {}, [&](const StoredPoint& whole) {
+    read_points(database, {}, [&](const StoredPoint& whole) {
         if (whole.rejected) return;
         points.push_back({.id = whole.id, .row = whole.row, .point = {.flags = whole.point.flags}});
         for (const SignalId id : rig.display.table) {
@@ -186,6 +186,8 @@ public:
         if (!scanner_.left_safe())
             notice("dewline: THE OUTPUTS MAY STILL BE ON. The guard is trying to reach them.");
         if (last.first_out) notice("The rig tripped. " + printable(*last.first_out_message));
+        while (const std::optional<std::string> rescue = recorder_.take_rescue())
+            notice("Warning: " + *rescue);
         if (!recorder_.trouble().empty()) {
             notice(fmt::format("dewline: the end of the run could not be stored: {}",
                                recorder_.trouble()));
@@ -194,14 +196,13 @@ public:
             return 1;
         }
         if (options_->json || !options_->truth.empty()) {
-            const std::vector<StoredPoint> whole =
-                exported_points(Database(options_->database), {});
+            const std::vector<StoredPoint> whole = exported_points(Database(recorder_.path()), {});
             if (!options_->truth.empty()) write_truth(options_->truth, whole);
             if (options_->json) print_json(points_json(whole));
         }
         if (!options_->automatic) return failed ? 1 : 0;
 
-        if (!options_->json) print_summary(*options_, *rig_);
+        if (!options_->json) print_summary(*options_, *rig_, Database(recorder_.path()));
         static_cast<void>(std::fflush(stdout));
         const Plan plan = last.sequence.plan ? *last.sequence.plan : Plan{};
         for (std::size_t row = 0; row < plan.rows.size(); ++row) {
@@ -213,13 +214,21 @@ public:
         const std::size_t recorded = plan.count(RowState::recorded);
         notice(fmt::format("{} of {} rows recorded{} in {}, after {} of rig time", recorded,
                            plan.rows.size(), rig_->simulated() ? " on the simulated rig" : "",
-                           options_->database, format_duration(last.when.t.count())));
+                           where_stored(), format_duration(last.when.t.count())));
         failed = failed || recorded < plan.rows.size();
         return failed ? 1 : 0;
     }
 
 private:
     static constexpr int terminal_refresh_ms = 50;
+
+    /// As the user named it, unless it has had to move.
+    [[nodiscard]] std::string where_stored() const {
+        std::error_code absent;
+        const std::filesystem::path now = recorder_.path();
+        return std::filesystem::equivalent(now, options_->database, absent) ? options_->database
+                                                                            : now.string();
+    }
 
     void show_news() {
         for (; events_.oldest() != nullptr; events_.pop()) progress_.show(*events_.oldest());

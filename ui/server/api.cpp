@@ -61,7 +61,7 @@ Plan plan_in(const HttpRequest& request, const Backend& backend) {
     const bool keep_order = arguments.flag("keep_order", false);
     arguments.finish();
     Plan plan =
-        Database(backend.database)
+        Database(backend.file())
             .resume(*backend.rig, parse_matrix(*backend.rig, decode_text(text, source), source));
     if (!keep_order) shorten_moves(*backend.rig, plan);
     return plan;
@@ -85,9 +85,8 @@ Json timing_json(const ScanTiming& timing) {
 Api::Api(Backend backend, std::unique_ptr<HttpServer> server)
     : backend_(std::move(backend)),
       alarms_(all_alarms(*backend_.rig)),
-      end_time_(backend_.scanner == nullptr
-                    ? read_end_time(Database(backend_.database).connection())
-                    : 0),
+      end_time_(backend_.scanner == nullptr ? read_end_time(Database(backend_.file()).connection())
+                                            : 0),
       server_(std::move(server)),
       token_(server_->port(), server_->endpoint().token_file),
       worker_(std::make_unique<boost::asio::thread_pool>(1)) {
@@ -136,24 +135,24 @@ void Api::add_queries() {
     });
     worked("GET /api/tuning", [this](const HttpRequest& request) {
         return answer_tuning(request, *backend_.rig, scanner().snapshot(),
-                             Database(backend_.database));
+                             Database(backend_.file()));
     });
     worked("POST /api/matrix/check", [this](const HttpRequest& request) {
         return plan_json(*backend_.rig, plan_in(request, backend_));
     });
     worked("POST /api/fit", [this](const HttpRequest& request) {
         Arguments arguments(request.body);
-        return answer_fit(arguments, Database(backend_.database));
+        return answer_fit(arguments, Database(backend_.file()));
     });
     worked("POST /api/calibration", [this](const HttpRequest& request) {
         static_cast<void>(scanner());  // A database does not say where its rig file is now.
         Arguments arguments(request.body);
-        return answer_calibration(arguments, backend_.rig->files.front().path, backend_.database);
+        return answer_calibration(arguments, backend_.rig->files.front().path, backend_.file());
     });
     for (const Query& query : queries()) {
         routes_["GET " + query.path] =
             in_background([this, query](const HttpRequest& request, const Respond& respond) {
-                respond(query.answer(request, *backend_.rig, backend_.database));
+                respond(query.answer(request, *backend_.rig, backend_.file()));
             });
     }
 }
@@ -271,7 +270,7 @@ void Api::annotate(const HttpRequest& request, const Respond& respond) {
     const std::int64_t point = arguments.has("point") ? arguments.ordinal("point") : 0;
     const Annotation annotation = parse_annotation(arguments, *backend_.rig);
     if (point > 0) {
-        annotate_point(backend_.database, point, annotation, who);
+        annotate_point(backend_.file(), point, annotation, who);
         ++annotations_;
         respond(done());
         return;

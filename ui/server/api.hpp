@@ -26,6 +26,11 @@ struct Backend {
     Scanner* scanner = nullptr;
     Recorder* recorder = nullptr;
     std::function<void()> quit;
+
+    /// A live database may have had to move.
+    [[nodiscard]] std::filesystem::path file() const {
+        return recorder != nullptr ? recorder->path() : database;
+    }
 };
 
 /// Serves the routes of docs/api.md. Whatever touches the disk runs on a worker thread, so a slow

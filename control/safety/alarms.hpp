@@ -20,6 +20,7 @@ enum class SystemAlarm : std::uint8_t {
     overrun,
     row_failed,
     calibration,
+    disk_low,
     first_device
 };
 

@@ -135,6 +135,7 @@ void Cycle::watch_service(const Health& health) {
         supervisor_.raise(overdue, join(expired_channels(*rig_, snapshot_.when.utc), ", "),
                           snapshot_.when.t);
     follow(SystemAlarm::guard, health.guard_lost, "");
+    follow(SystemAlarm::disk_low, health.disk_low, "");
     if (!health.storage_rescue.empty()) {
         follow(SystemAlarm::storage, false, "");
         follow(SystemAlarm::storage, true, health.storage_rescue);

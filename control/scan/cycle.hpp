@@ -20,6 +20,7 @@ struct Health {
     bool guard_lost = false;
     /// In one scan: the database had to move to another file, and this says why and where.
     std::string_view storage_rescue;
+    bool disk_low = false;
 };
 
 /// One rig's scan: read, calculate, check the interlocks, judge steadiness, run the loops, write.

@@ -42,6 +42,7 @@ const char* explain(int code) {
 
 Recorder::Recorder(const Rig& rig, StorageSettings settings, Listener on_point)
     : rig_(&rig),
+      spare_room_(settings.spare_room),
       writer_(rig, std::move(settings)),
       on_point_(std::move(on_point)),
       frames_(frame_capacity(rig.recorded + rig.measured.size()),
@@ -177,7 +178,21 @@ void Recorder::take(const Capture& capture) {
     writer_.add(std::move(point));
 }
 
+void Recorder::watch_room() {
+    constexpr double bytes_a_sample = 1.5;
+    const double needed = static_cast<double>(spare_room_) +
+                          bytes_a_sample *
+                              static_cast<double>(rig_->recorded + rig_->measured.size()) *
+                              (12h / rig_->period);
+    std::error_code unknown_room;
+    const std::uintmax_t room =
+        std::filesystem::space(writer_.file().name().parent_path(), unknown_room).available;
+    // The margin keeps the alarm from flickering.
+    disk_low_ = static_cast<double>(room) < needed * (disk_low_ ? 1.1 : 1);
+}
+
 bool Recorder::commit() {
+    watch_room();
     const bool urgent = writer_.has_urgent();
     std::vector<StoredPoint> points;
     const char* failure = "";

@@ -54,6 +54,7 @@ public:
     [[nodiscard]] std::string_view trouble() const;
     /// A queue is over half full. A simulation that outruns the disk waits while this holds.
     [[nodiscard]] bool congested() const;
+    [[nodiscard]] bool disk_low() const { return disk_low_; }
     /// What is to be said of a move to another file, once for each, or else nothing.
     std::optional<std::string> take_rescue();
 
@@ -72,8 +73,10 @@ private:
     bool gather();
     void take(const Capture& capture);
     bool commit();
+    void watch_room();
 
     const Rig* rig_;
+    std::uintmax_t spare_room_;
     Writer writer_;
     Listener on_point_;
     Ring<Frame> frames_;
@@ -82,6 +85,7 @@ private:
     Ring<std::string> rescues_{16, {}};
     std::size_t rescues_told_ = 0;
     std::atomic<std::size_t> events_lost_ = 0;
+    std::atomic<bool> disk_low_ = false;
     /// Points at a string literal.
     std::atomic<const char*> failure_ = "";
     /// When the commit in hand began, or zero.

@@ -25,6 +25,8 @@ struct StorageSettings {
     std::size_t backlog_limit = 32U << 20U;
     /// The run only works points out again, and may do so with another fluid.
     bool revising = false;
+    /// Bytes that should stay free on the disk, beyond those for half a day of scans.
+    std::uintmax_t spare_room = 100U << 20U;
 };
 
 /// One run's connection to its database. It gathers what is to be stored and writes it in one

@@ -232,5 +232,19 @@ TEST_F(Storage, AnEnvelopeKeepsASpikeOfOneScanAtAnyZoom) {
     }
 }
 
+TEST_F(Storage, ADiskThatIsNearlyFullIsKnownBeforeAnyWriteFails) {
+    const std::uintmax_t room = std::filesystem::space(scratch / "").available;
+    for (const std::uintmax_t spare : {std::uintmax_t{0}, 2 * room}) {
+        settings.spare_room = spare;
+        Recorder recorder(rig, settings);
+        recorder.begin();
+        EXPECT_EQ(recorder.disk_low(), spare > 0);
+        EXPECT_EQ(recorder.trouble(), "");
+    }
+    TestRig test(rig);
+    test.health.disk_low = true;
+    EXPECT_TRUE(test.scan().alarms[test.alarm("disk-low")].active);
+}
+
 }  // namespace
 }  // namespace dewline::testing

@@ -164,8 +164,8 @@ void Scanner::wait_until(Clock::time_point due) {
 
 void Scanner::scan(Seconds t) {
     const std::string rescue = recorder_->take_rescue().value_or("");
-    const Snapshot& snapshot =
-        cycle_->scan({t, utc_now()}, {recorder_->trouble(), guard_lost_, rescue});
+    const Snapshot& snapshot = cycle_->scan(
+        {t, utc_now()}, {recorder_->trouble(), guard_lost_, rescue, recorder_->disk_low()});
     recorder_->scan(snapshot);
     mailbox_.put(snapshot);
     // Only now, so that whoever hears that a command is done also sees its effect.

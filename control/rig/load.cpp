@@ -161,6 +161,14 @@ std::string read_from_disk(const std::string& name) {
     return read_text(fluid_file(name.substr(fluid_prefix.size())).value_or(""), largest_fluid_file);
 }
 
+ReadFile reader_of(const std::vector<SourceFile>& files) {
+    return [&files](const std::string& name) {
+        const auto file = std::ranges::find(files, name, &SourceFile::path);
+        if (file == files.end()) throw InputError({name}, "not among the rig's stored files");
+        return file->text;
+    };
+}
+
 Rig load(const std::string& path, const ReadFile& read, bool has_calibrations) {
     Rig rig;
     Section file(read_with_includes(path, read, rig.files), "rig file");
@@ -223,12 +231,12 @@ Rig load_rig(const std::vector<SourceFile>& files) {
     const bool has_calibrations =
         std::ranges::count(files, calibrations_path(files.at(0).path).string(), &SourceFile::path) >
         0;
-    const auto read = [&](const std::string& name) {
-        const auto file = std::ranges::find(files, name, &SourceFile::path);
-        if (file == files.end()) throw InputError({name}, "not among the rig's stored files");
-        return file->text;
-    };
-    return load(files.at(0).path, read, has_calibrations);
+    return load(files.at(0).path, reader_of(files), has_calibrations);
+}
+
+Setting merged_settings(const std::vector<SourceFile>& files) {
+    std::vector<SourceFile> used;
+    return read_with_includes(files.at(0).path, reader_of(files), used);
 }
 
 }  // namespace dewline

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "control/rig/rig.hpp"
+#include "control/rig/setting.hpp"
 
 namespace dewline {
 
@@ -12,5 +13,8 @@ Rig load_rig(const std::filesystem::path& path);
 
 /// The same from a loaded rig's own `files`, without going to the disk for them.
 Rig load_rig(const std::vector<SourceFile>& files);
+
+/// All the keys of a loaded rig's `files`, laid over each other.
+Setting merged_settings(const std::vector<SourceFile>& files);
 
 }  // namespace dewline

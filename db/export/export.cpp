@@ -6,6 +6,8 @@
 
 #include <fmt/core.h>
 
+#include "db/query/rig_changes.hpp"
+
 namespace dewline {
 namespace {
 
@@ -85,6 +87,11 @@ public:
         return sheet;
     }
 
+    [[nodiscard]] Sheet with_run(Sheet sheet) const {
+        add(sheet, "run", [](const StoredPoint& p) { return static_cast<double>(p.run); });
+        return sheet;
+    }
+
     [[nodiscard]] Sheet numbered(const std::string& name) const {
         Sheet sheet{.name = name, .rows = std::vector<std::vector<Sheet::Cell>>(stored_.size())};
         add(sheet, "point", [](const StoredPoint& p) { return static_cast<double>(p.id); });
@@ -120,6 +127,8 @@ public:
         add_row("Database", database_->path().filename().string());
         add_row("Exported", format_utc(utc_now()));
         add_row("Uncertainties", "95 % limits: systematic and random parts, added in quadrature");
+        for (const std::string& change : changes_among(*database_, stored_))
+            add_row("Change", change);
         std::vector<SourceFile> shown;
         for (const StoredRun& run : runs_) {
             add_row(fmt::format("Run {}", run.id),
@@ -184,8 +193,8 @@ std::vector<StoredPoint> exported_points(const Database& database, const ExportO
 std::string export_points(const Database& database, const ExportOptions& options) {
     const Sheets sheets(database, options);
     if (options.format == ExportFormat::csv)
-        return to_csv(sheets.with_readings(sheets.points(), Columns::values));
-    return to_xlsx({sheets.points(),
+        return to_csv(sheets.with_run(sheets.with_readings(sheets.points(), Columns::values)));
+    return to_xlsx({sheets.with_run(sheets.points()),
                     sheets.with_readings(sheets.numbered("Readings"), Columns::with_uncertainty),
                     sheets.uncertainty(), sheets.provenance()});
 }

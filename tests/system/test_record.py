@@ -1,6 +1,7 @@
 """Whatever is done to a database or beside it, no reported point is lost."""
 
 import contextlib
+import csv
 import os
 import re
 import shutil
@@ -167,3 +168,37 @@ def test_a_database_that_is_overwritten_keeps_what_comes_after(tmp_path, service
     service.record()
     service.end()
     assert points_in(tmp_path / "run-rescued-1.db") == [2]
+
+
+CALIBRATION = """format = 1
+[[calibration]]
+channel = "T_air"
+by = "the lab"
+against = "ice"
+date = "2020-01-01"
+valid_until = "2099-01-01"
+zero = "0.3 K"
+"""
+
+
+@pytest.mark.parametrize(
+    ("line", "said"),
+    [
+        ("reducer.diameter.value = '8 mm'", 'reducer.diameter.value was "7.04 mm", and is "8 mm"'),
+        ("templates.transmitter.shunt = '199 ohm'", 'channels.dP_test.shunt was "200 ohm"'),
+        ("channels.Q_heater.formula = 'Q_variac'", "channels.Q_heater.formula was"),
+        ("", "the calibration of T_air is new"),
+        ("loops.bath.gain = 1\nchannels.T_air.label = 'Room'", None),
+    ],
+)
+def test_a_resume_says_what_changed_and_exports_show_the_run(tmp_path, service, line, said):
+    service.end()
+    if not line:
+        (tmp_path / "rig.calibrations.toml").write_text(CALIBRATION)
+    options = ("--db", tmp_path / "run.db", "--speed", 20)
+    with Service(tmp_path, "run", write_rig(tmp_path, f"{QUICK}\n{line}"), *options) as again:
+        again.record()
+    exported = dewline("export", tmp_path / "run.db")
+    assert [row["run"] for row in csv.DictReader(exported.stdout.splitlines())] == ["1", "2"]
+    for text in (again.log, exported.stderr, dewline("events", tmp_path / "run.db").stdout):
+        assert said in text if said else "changed" not in text

@@ -47,6 +47,8 @@ void Progress::show(const Event& event) const {
         say(when + "TRIP " + event.source + ": " + event.message);
     } else if (event.source == "timing") {
         say("Note: " + event.message);
+    } else if (event.kind == EventKind::run && event.source == "warning") {
+        say("Warning: " + event.message);
     } else if (event.severity) {
         say(fmt::format("{}alarm {} ({}): {}", when, event.source, severity_names[*event.severity],
                         event.message));

@@ -1,6 +1,7 @@
 #include <fmt/core.h>
 
 #include "db/query/points.hpp"
+#include "db/query/rig_changes.hpp"
 #include "db/store/copy.hpp"
 #include "ui/cli/print.hpp"
 #include "ui/service/notice.hpp"
@@ -38,6 +39,8 @@ int export_database(const Options& options) {
     if (!options.json && options.output.empty())
         fmt::print("{}", export_points(database, settings));
 
+    for (const std::string& change : changes_among(database, points))
+        notice("Warning: " + printable(change));
     const std::vector<StoredRow> rows = database.latest_matrix();
     const auto unfinished = std::ranges::count_if(
         rows, [](const StoredRow& row) { return row.status.state != RowState::recorded; });

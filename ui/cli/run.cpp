@@ -8,6 +8,7 @@
 #include "control/sequence/order.hpp"
 #include "db/query/measurements.hpp"
 #include "db/query/points.hpp"
+#include "db/query/rig_changes.hpp"
 #include "ui/cli/print.hpp"
 #include "ui/cli/progress.hpp"
 #include "ui/server/api.hpp"
@@ -156,6 +157,8 @@ public:
 
     /// Returns when the scans have ended and all is stored.
     void serve(std::unique_ptr<HttpServer> server) {
+        if (const auto change = change_since_last_point(Database(recorder_.path()), *rig_))
+            scanner_.submit(Event{EventKind::run, "warning", *change}, "");
         // The link outlives an upgrade that replaces the file, so a new guard is the same program.
         Watchdog watchdog(*rig_, scanner_, fmt::format("/proc/{}/exe", getpid()));
         recorder_.begin();

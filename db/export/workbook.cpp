@@ -1,4 +1,6 @@
 #include <algorithm>
+#include <array>
+#include <bit>
 #include <cmath>
 #include <map>
 #include <stdexcept>
@@ -19,6 +21,40 @@ constexpr std::size_t largest_workbook = 1U << 30U;
 void check(lxw_error error) {
     if (error != LXW_NO_ERROR)
         throw std::runtime_error(std::string("workbook: ") + lxw_strerror(error));
+}
+
+/// The length of the UTF-8 character that starts `text`, or 0 if it is not one that XML allows.
+std::size_t xml_character(std::string_view text) {
+    const auto byte = [&](std::size_t i) { return static_cast<unsigned char>(text[i]); };
+    const auto length = static_cast<std::size_t>(std::countl_one(byte(0)));
+    if (length == 0) return byte(0) == 0 ? 0 : 1;  // The library escapes control characters.
+    if (length == 1 || length > 4 || length > text.size()) return 0;
+    unsigned code = byte(0) & (0x7FU >> length);
+    for (std::size_t i = 1; i < length; ++i) {
+        if ((byte(i) & 0xC0U) != 0x80) return 0;
+        code = code << 6U | (byte(i) & 0x3FU);
+    }
+    constexpr std::array least{0U, 0U, 0x80U, 0x800U, 0x10000U};
+    const bool barred = (code >= 0xD800 && code <= 0xDFFF) || code == 0xFFFE || code == 0xFFFF;
+    return code >= least.at(length) && code <= 0x10FFFF && !barred ? length : 0;
+}
+
+/// Any bytes, as text that a cell can hold and that stays text.
+std::string for_a_cell(std::string_view text) {
+    constexpr std::size_t longest = 32'000;
+    std::string clean;
+    while (!text.empty() && clean.size() < longest) {
+        const std::size_t length = xml_character(text);
+        clean += length > 0 ? text.substr(0, length) : "\uFFFD";
+        // A spreadsheet would take _x0041_ for an escape.
+        if (text.starts_with("_x") && text.size() > 6 && text[6] == '_' &&
+            text.substr(2, 4).find_first_not_of("0123456789abcdefABCDEF") == std::string_view::npos)
+            clean += "x005F_";
+        text.remove_prefix(std::max<std::size_t>(length, 1));
+        while (length == 0 && !text.empty() && (text.front() & 0xC0) == 0x80) text.remove_prefix(1);
+    }
+    // The library passes on what looks like this as its own markup for rich text.
+    return clean.starts_with("<r>") && clean.ends_with("</r>") ? clean + " " : clean;
 }
 
 class Book {
@@ -42,7 +78,8 @@ public:
 private:
     void add_column(lxw_worksheet* page, const Sheet& sheet, std::size_t index) {
         const auto column = static_cast<lxw_col_t>(index);
-        check(worksheet_write_string(page, 0, column, sheet.headings[index].c_str(), heading_));
+        check(worksheet_write_string(page, 0, column, for_a_cell(sheet.headings[index]).c_str(),
+                                     heading_));
         lxw_format* style = number_style(sheet, index);
         std::size_t width = std::max<std::size_t>(sheet.headings[index].size(), 9);
         lxw_row_t line = 0;
@@ -50,7 +87,8 @@ private:
             ++line;
             if (const auto* text = std::get_if<std::string>(&row[index])) {
                 if (!text->empty())
-                    check(worksheet_write_string(page, line, column, text->c_str(), nullptr));
+                    check(worksheet_write_string(page, line, column, for_a_cell(*text).c_str(),
+                                                 nullptr));
                 width = std::max(width, text->size());
             } else if (const double number = std::get<double>(row[index]); std::isfinite(number)) {
                 check(worksheet_write_number(page, line, column, number, style));

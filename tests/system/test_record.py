@@ -9,6 +9,7 @@ import signal
 import sqlite3
 import subprocess
 
+import openpyxl
 import pytest
 from harness import DEWLINE, ROOT, Service, dewline, eventually, query, write_rig
 
@@ -202,3 +203,20 @@ def test_a_resume_says_what_changed_and_exports_show_the_run(tmp_path, service, 
     assert [row["run"] for row in csv.DictReader(exported.stdout.splitlines())] == ["1", "2"]
     for text in (again.log, exported.stderr, dewline("events", tmp_path / "run.db").stdout):
         assert said in text if said else "changed" not in text
+
+
+def test_a_workbook_opens_whatever_a_note_holds(tmp_path, service):
+    service.end()
+    notes = {
+        "a\uffffb\ufffe".encode(): "a\ufffdb\ufffd",
+        b"cut \xe2\x82 \xed\xa0\x80 \xc0\xaf": "cut \ufffd \ufffd \ufffd",
+        b"<r><t>&</r>": "<r><t>&</r> ",
+        "=1+1 µ 🌡 _x0041_".encode(): "=1+1 µ 🌡 _x0041_",
+        b"x" * 40_000: "x" * 32_000,
+    }
+    for note, shown in notes.items():
+        with contextlib.closing(sqlite3.connect(tmp_path / "run.db")) as stored, stored:
+            stored.execute("UPDATE point_records SET note = CAST(? AS TEXT)", [note])
+        dewline("export", tmp_path / "run.db", "-o", tmp_path / "points.xlsx")
+        headings, row = openpyxl.load_workbook(tmp_path / "points.xlsx")["Points"].values
+        assert row[headings.index("note")] == shown

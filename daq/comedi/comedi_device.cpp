@@ -9,6 +9,7 @@
 #include <fmt/core.h>
 
 #include "daq/comedi/comedi_port.hpp"
+#include "daq/comedi/digital_lines.hpp"
 
 namespace dewline {
 namespace {
@@ -104,7 +105,7 @@ private:
             if (port.terminal) start_ni_counter(card, port, resolved);
             ports_.push_back(resolved);
         }
-        set_directions(card, ports, ports_);
+        set_up_lines(card, ports, ports_);
     }
 
     /// One instruction list: switch the multiplexer, wait, convert. The switch is a conversion

@@ -11,10 +11,6 @@
 namespace dewline {
 namespace {
 
-[[noreturn]] void refuse(const Port& port, const std::string& cause) {
-    throw InputError(port.origin, fmt::format("\"{}\": {}", port.name, cause));
-}
-
 bool serves(int subdevice_type, PortKind kind) {
     switch (kind) {
         case PortKind::analog_in: return subdevice_type == COMEDI_SUBD_AI;
@@ -26,6 +22,11 @@ bool serves(int subdevice_type, PortKind kind) {
         case PortKind::counter: return subdevice_type == COMEDI_SUBD_COUNTER;
     }
     return false;
+}
+
+bool has_driver(comedi_t* card, std::initializer_list<std::string_view> names) {
+    const char* driver = comedi_get_driver_name(card);
+    return driver != nullptr && std::ranges::count(names, driver) > 0;
 }
 
 unsigned find_subdevice(comedi_t* card, const Port& port) {
@@ -106,8 +107,20 @@ std::string default_calibration_path(comedi_t* card) {
 
 }  // namespace
 
+void refuse(const Port& port, const std::string& cause) {
+    throw InputError(port.origin, fmt::format("\"{}\": {}", port.name, cause));
+}
+
 std::string comedi_failure() {
     return comedi_strerror(comedi_errno());
+}
+
+bool is_ni_multifunction(comedi_t* card) {
+    return has_driver(card, {"ni_pcimio", "ni_atmio", "ni_mio_cs"});
+}
+
+bool is_ni_660x(comedi_t* card) {
+    return has_driver(card, {"ni_660x"});
 }
 
 ComediPort resolve_port(comedi_t* card, const Port& port) {
@@ -134,36 +147,6 @@ ComediPort resolve_port(comedi_t* card, const Port& port) {
     resolved.soft_calibrated = (flags & SDF_SOFT_CALIBRATED) != 0;
     resolved.converter = Converter::nominal(span, max_counts);
     return resolved;
-}
-
-void set_directions(comedi_t* card, std::span<const Port> ports,
-                    std::span<const ComediPort> resolved) {
-    const auto for_each_line = [&](const auto& act) {
-        for (std::size_t i = 0; i < ports.size(); ++i) {
-            if (comedi_get_subdevice_type(card, resolved[i].subdevice) != COMEDI_SUBD_DIO) continue;
-            const unsigned direction =
-                ports[i].kind == PortKind::digital_out ? COMEDI_OUTPUT : COMEDI_INPUT;
-            act(ports[i], resolved[i], direction);
-        }
-    };
-    for_each_line([&](const Port& port, const ComediPort& line, unsigned direction) {
-        // A line drives what is in its latch the moment that it turns into an output.
-        if (direction == COMEDI_OUTPUT) {
-            comedi_dio_write(card, line.subdevice, line.channel, port.idle_level);
-        }
-        if (comedi_dio_config(card, line.subdevice, line.channel, direction) < 0) {
-            throw DeviceError(comedi_failure());
-        }
-    });
-    for_each_line([&](const Port& port, const ComediPort& line, unsigned direction) {
-        unsigned actual = 0;
-        if (comedi_dio_get_config(card, line.subdevice, line.channel, &actual) < 0) {
-            throw DeviceError(comedi_failure());
-        }
-        if (actual != direction) {
-            refuse(port, "this line shares its direction with one that is used the other way");
-        }
-    });
 }
 
 void start_ni_counter(comedi_t* card, const Port& port, const ComediPort& resolved) {

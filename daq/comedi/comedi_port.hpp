@@ -27,9 +27,12 @@ struct ComediPort {
 /// channels, ranges and references that do not exist. Throws InputError.
 ComediPort resolve_port(comedi_t* card, const Port& port);
 
-/// Sets the direction of the digital lines, and then confirms each: lines can share one direction.
-void set_directions(comedi_t* card, std::span<const Port> ports,
-                    std::span<const ComediPort> resolved);
+/// An InputError with the port's place in the rig file.
+[[noreturn]] void refuse(const Port& port, const std::string& cause);
+
+/// Whether the card is of National Instruments' E or M series, or one of its counter boards.
+bool is_ni_multifunction(comedi_t* card);
+bool is_ni_660x(comedi_t* card);
 
 /// Makes a National Instruments counter count the rising edges on the port's terminal.
 void start_ni_counter(comedi_t* card, const Port& port, const ComediPort& resolved);

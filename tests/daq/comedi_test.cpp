@@ -34,6 +34,18 @@ protected:
                            .scale = line_through(0, 10)}};
     }
 
+    /// Active low, from line 0 up.
+    void relays(unsigned subdevice, unsigned count) {
+        wiring.outputs.clear();
+        for (unsigned line = 0; line < count; ++line) {
+            wiring.outputs.push_back({.port = {.kind = PortKind::digital_out,
+                                               .subdevice = subdevice,
+                                               .channel = line,
+                                               .idle_level = 1},
+                                      .scale = line_through(1, 0)});
+        }
+    }
+
     Hardware& open() {
         std::vector<std::unique_ptr<Device>> devices;
         devices.push_back(make_comedi_device({"/dev/fake", calibration}));
@@ -111,7 +123,7 @@ TEST_F(Comedi, SettlesInWaitsThatTheKernelAcceptsAndAverages) {
 TEST_F(Comedi, RefusesWhatTheLibraryWouldAccept) {
     const std::vector<std::pair<Port, std::string>> cases{
         {{.origin = {"lab.toml", 7}, .channel = 65536, .range = {0, 1}},
-         "lab.toml:7: \"\": subdevice 0 has 8 channels"},
+         "lab.toml:7: \"\": subdevice 0 has 32 channels"},
         {{.range = {0, 1}, .range_index = 256}, "the card has 4 ranges"},
         {{.range = {0, 12}}, "it has -10 to 10 V or -5 to 5 V"},
         {{.range = {0, 1}, .reference = Reference::common}, "no common reference"},
@@ -131,28 +143,56 @@ TEST_F(Comedi, RefusesACardThatIsInUseAndLeavesItsOutputsAlone) {
     EXPECT_TRUE(card.analog_out.empty());
 }
 
-TEST_F(Comedi, RefusesLinesThatShareADirection) {
-    heaters();
-    input({.kind = PortKind::digital_in, .channel = 2});
+TEST_F(Comedi, RefusesLinesThatShareADirectionAndLeavesTheRelaysOff) {
+    relays(3, 11);
+    input({.kind = PortKind::digital_in, .subdevice = 3, .channel = 12});
     EXPECT_THAT(refusal(), HasSubstr("shares its direction"));
-    wiring.inputs[0].port.channel = 6;
-    card.lines[6] = 1;
+    EXPECT_TRUE(card.lines[3].pins().all());
+    wiring.inputs[0].port.channel = 16;
     EXPECT_EQ(refusal(), "opened");
     EXPECT_EQ(read().value, 1);
+}
+
+TEST_F(Comedi, An8255IsTurnedOnlyOnceAndEveryLineKeepsItsLevel) {
+    relays(3, 11);
+    open();
+    EXPECT_TRUE(card.lines[3].pins().all());
+    EXPECT_EQ(card.mode_words, 2);
+
+    // Whoever opens some of its lines later, as the guard does, disturbs none.
+    hardware.reset();
+    card.lines[3].ever_low.reset();
+    relays(3, 3);
+    open();
+    EXPECT_TRUE(card.lines[3].ever_low.none());
+    wiring.outputs[0].port.channel = 20;
+    open();
+    EXPECT_TRUE(card.lines[3].pins().all());
+}
+
+TEST_F(Comedi, APfiLineIsRoutedOrRefused) {
+    relays(7, 2);
+    open().write(std::vector{1.0, 0.0});
+    EXPECT_EQ(card.lines[7].pins(), ~FakeCard::Bits(1));
+    EXPECT_FALSE(card.lines[7].ever_low[1]);
+    card.m_series = false;
+    EXPECT_THAT(refusal(), HasSubstr("only timing signals"));
+    relays(10, 1);
+    EXPECT_THAT(refusal(), HasSubstr("RTSI"));
 }
 
 TEST_F(Comedi, OutputsAreSafeFromOpeningToClosingAndNeverGetANan) {
     heaters();
     open();
-    EXPECT_FALSE(card.glitched_low[1]);
+    EXPECT_FALSE(card.lines[2].ever_low[1]);
     EXPECT_EQ(card.analog_out[0], 32768);
     hardware->write(std::vector{1.0, 7.0});
-    EXPECT_EQ(card.lines[1], 0);
+    EXPECT_FALSE(card.lines[2].pins()[1]);
     EXPECT_EQ(card.analog_out[0], 65535);
     hardware->write(std::vector{1.0, unknown});
     EXPECT_EQ(card.analog_out[0], 32768);
     hardware.reset();
-    EXPECT_EQ(card.lines[1], 1);
+    EXPECT_TRUE(card.lines[2].pins()[1]);
 }
 
 TEST_F(Comedi, AFailedWriteMakesTheOtherOutputsSafe) {
@@ -161,7 +201,7 @@ TEST_F(Comedi, AFailedWriteMakesTheOtherOutputsSafe) {
     card.failure = ETIMEDOUT;
     hardware->write(std::vector{1.0, 0.5});
     EXPECT_TRUE(hardware->lost(0));
-    EXPECT_EQ(card.lines[1], 1);
+    EXPECT_TRUE(card.lines[2].pins()[1]);
 }
 
 TEST_F(Comedi, AFailedReadIsStaleAndNotFullScale) {
@@ -179,15 +219,15 @@ TEST_F(Comedi, CountsPulsesAcrossAWrapInEitherDirection) {
     input({.kind = PortKind::counter, .terminal = 8});
     open();
     EXPECT_THAT(card.counter_calls, ElementsAre("reset", "gate", "gate", "mode", "PFI 8", "arm"));
-    card.counter = 65500;
+    card.counts[0] = 65500;
     EXPECT_EQ(read(0).status, Status::stale);
-    card.counter = 64;
+    card.counts[0] = 64;
     EXPECT_EQ(read(0.5).value, 200);
 
     wiring.inputs[0].port.counts_down = true;
     open();
     read(1);
-    card.counter = 65500;
+    card.counts[0] = 65500;
     EXPECT_EQ(read(3).value, 50);
 }
 
@@ -201,7 +241,7 @@ TEST_F(Comedi, ALostCardIsReopenedWithBackOffAndANewBaseline) {
     EXPECT_EQ(card.opened, 1 + 6);  // After 0.5, 1, 2, 4, 8 and 8 s.
 
     card.present = true;
-    card.counter = 30000;
+    card.counts[0] = 30000;
     EXPECT_EQ(read(40).status, Status::stale);
     EXPECT_FALSE(hardware->lost(0));
     EXPECT_EQ(card.analog_out[0], 32768);

@@ -6,6 +6,7 @@
 #include <comedilib.h>
 
 using dewline::testing::fake_card;
+using dewline::testing::FakeCard;
 
 dewline::testing::FakeCard& dewline::testing::fake_card() {
     static FakeCard card;
@@ -26,6 +27,21 @@ int fail_with(int error, int otherwise) {
 
 int transfer(int success) {
     return fail_with(fake_card().present ? fake_card().failure : ENODEV, success);
+}
+
+constexpr unsigned chip_8255 = 3;
+constexpr unsigned pfi = 7;
+constexpr unsigned first_counter = 11;
+
+/// The lines that change with this one: an 8255's whole port, or with `halves` half of its third.
+FakeCard::Bits group_of(unsigned subdevice, unsigned line, bool halves) {
+    if (subdevice != chip_8255) return 1U << line;
+    return halves && line >= 16 ? 0xFU << (line / 4 * 4) : 0xFFU << (line / 8 * 8);
+}
+
+int after_change(FakeCard::Lines& lines, int result) {
+    lines.ever_low |= ~lines.pins();
+    return result;
 }
 
 int counter_call(const std::string& call) {
@@ -61,21 +77,22 @@ const char* comedi_get_board_name(comedi_t*) {
     return "pci-6229";
 }
 int comedi_get_n_subdevices(comedi_t*) {
-    return 4;
+    return 13;
 }
-int comedi_get_n_channels(comedi_t*, unsigned) {
-    return 8;
+int comedi_get_n_channels(comedi_t*, unsigned subdevice) {
+    return std::array{32, 4, 8, 24, 0, 0, 0, 16, 0, 0, 8, 3, 3}.at(subdevice);
 }
 int comedi_get_n_ranges(comedi_t*, unsigned, unsigned) {
     return 4;
 }
 lsampl_t comedi_get_maxdata(comedi_t*, unsigned subdevice, unsigned) {
-    return subdevice == 2 ? 1 : 65535;
+    return fake_card().lines.contains(subdevice) ? 1 : 65535;
 }
 
 int comedi_get_subdevice_type(comedi_t*, unsigned subdevice) {
-    return std::array{COMEDI_SUBD_AI, COMEDI_SUBD_AO, COMEDI_SUBD_DIO, COMEDI_SUBD_COUNTER}.at(
-        subdevice);
+    if (subdevice < 2) return subdevice == 0 ? COMEDI_SUBD_AI : COMEDI_SUBD_AO;
+    if (fake_card().lines.contains(subdevice)) return COMEDI_SUBD_DIO;
+    return subdevice >= first_counter ? COMEDI_SUBD_COUNTER : COMEDI_SUBD_UNUSED;
 }
 
 int comedi_get_subdevice_flags(comedi_t*, unsigned) {
@@ -104,8 +121,11 @@ int comedi_do_insnlist(comedi_t*, comedi_insnlist* list) {
     return transfer(static_cast<int>(list->n_insns));
 }
 
-int comedi_data_read(comedi_t*, unsigned, unsigned, unsigned, unsigned, lsampl_t* data) {
-    *data = fake_card().counter;
+int comedi_data_read(comedi_t*, unsigned subdevice, unsigned channel, unsigned, unsigned,
+                     lsampl_t* data) {
+    if (subdevice == 1) *data = fake_card().analog_out[channel];
+    // A counter's other channels are its load registers.
+    if (subdevice != 1) *data = channel == 0 ? fake_card().counts.at(subdevice - first_counter) : 0;
     return transfer(1);
 }
 
@@ -114,26 +134,41 @@ int comedi_data_write(comedi_t*, unsigned, unsigned channel, unsigned, unsigned,
     return transfer(data > 65535 ? -1 : 1);
 }
 
-int comedi_dio_config(comedi_t*, unsigned, unsigned line, unsigned direction) {
-    fake_card().group_is_output.at(line / 4) = direction;
-    fake_card().glitched_low.at(line) =
-        direction == COMEDI_OUTPUT && fake_card().lines.at(line) == 0;
+int comedi_dio_config(comedi_t*, unsigned subdevice, unsigned line, unsigned direction) {
+    FakeCard::Lines& lines = fake_card().lines.at(subdevice);
+    const FakeCard::Bits group = group_of(subdevice, line, true);
+    lines.output = direction == COMEDI_OUTPUT ? lines.output | group : lines.output & ~group;
+    if (subdevice == chip_8255) {
+        ++fake_card().mode_words;
+        lines.latch.reset();  // Every mode word does this, on all three ports.
+    }
+    return after_change(lines, 0);
+}
+
+int comedi_dio_get_config(comedi_t*, unsigned subdevice, unsigned line, unsigned* direction) {
+    *direction = fake_card().lines.at(subdevice).output[line] ? COMEDI_OUTPUT : COMEDI_INPUT;
     return 0;
 }
 
-int comedi_dio_get_config(comedi_t*, unsigned, unsigned line, unsigned* direction) {
-    *direction = fake_card().group_is_output.at(line / 4);
-    return 0;
-}
-
-int comedi_dio_read(comedi_t*, unsigned, unsigned line, unsigned* bit) {
-    *bit = fake_card().lines.at(line);
+int comedi_dio_read(comedi_t*, unsigned subdevice, unsigned line, unsigned* bit) {
+    *bit = fake_card().lines.at(subdevice).pins()[line] ? 1 : 0;
     return transfer(1);
 }
 
-int comedi_dio_write(comedi_t*, unsigned, unsigned line, unsigned bit) {
-    if (fake_card().present) fake_card().lines.at(line) = bit;
-    return fail_with(fake_card().present ? 0 : ENODEV, 1);
+int comedi_dio_write(comedi_t*, unsigned subdevice, unsigned line, unsigned bit) {
+    if (!fake_card().present) return fail_with(ENODEV, 0);
+    FakeCard::Lines& lines = fake_card().lines.at(subdevice);
+    lines.state[line] = bit != 0;
+    const FakeCard::Bits port = group_of(subdevice, line, false);
+    lines.latch = (lines.latch & ~port) | (lines.state & port);
+    return after_change(lines, 1);
+}
+
+int comedi_set_routing(comedi_t*, unsigned subdevice, unsigned line, unsigned routing) {
+    if (subdevice != pfi || !fake_card().m_series) return fail_with(EINVAL, 0);
+    FakeCard::Lines& lines = fake_card().lines.at(subdevice);
+    lines.routed[line] = routing == NI_PFI_OUTPUT_PFI_DO;
+    return after_change(lines, 0);
 }
 
 int comedi_reset(comedi_t*, unsigned) {

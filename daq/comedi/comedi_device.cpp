@@ -85,13 +85,13 @@ private:
         std::set<unsigned> locked;
         for (const Port& port : ports) {
             ComediPort resolved = resolve_port(card, port);
-            const auto same_output = [&](const ComediPort& other) {
+            const auto same_line = [&](const ComediPort& other) {
                 return other.subdevice == resolved.subdevice && other.channel == resolved.channel &&
-                       (other.kind == PortKind::analog_out || other.kind == PortKind::digital_out);
+                       other.kind != PortKind::analog_in && other.kind != PortKind::digital_in;
             };
-            if (std::ranges::any_of(ports_, same_output)) {
-                throw InputError(port.origin,
-                                 in_quotes(port.name) + ": another output has this line");
+            if (std::ranges::any_of(ports_, same_line)) {
+                throw InputError(port.origin, in_quotes(port.name) +
+                                                  ": another output or counter has this line");
             }
             if (locked.insert(resolved.subdevice).second &&
                 comedi_lock(card, resolved.subdevice) < 0) {

@@ -90,6 +90,24 @@ std::pair<unsigned, Interval> find_range(comedi_t* card, const Port& port, unsig
     return *best;
 }
 
+/// Comedi takes both of these, and gives numbers that look right.
+void refuse_ni_mistakes(comedi_t* card, const Port& port) {
+    const bool multifunction = is_ni_multifunction(card);
+    if (port.kind == PortKind::counter && port.channel != 0 &&
+        (multifunction || is_ni_660x(card))) {
+        refuse(port,
+               "each counter of this card is a subdevice, whose count is channel 0: "
+               "choose another counter with \"subdevice\", which dewline devices lists");
+    }
+    if (multifunction && port.kind == PortKind::analog_in &&
+        port.reference == Reference::differential && port.channel % 16 >= 8) {
+        refuse(port,
+               fmt::format("input {} is the negative leg of differential input {}: this card's "
+                           "differential inputs are 0 to 7, 16 to 23, and so on",
+                           port.channel, port.channel - 8));
+    }
+}
+
 Cubic to_cubic(const comedi_polynomial_t& from, double in_scale, double out_scale) {
     Cubic cubic{{}, from.expansion_origin * in_scale};
     const std::span<const double> coefficients(from.coefficients);
@@ -130,6 +148,7 @@ ComediPort resolve_port(comedi_t* card, const Port& port) {
         refuse(port,
                fmt::format("subdevice {} has {} channels, numbered from 0", subdevice, channels));
     }
+    refuse_ni_mistakes(card, port);
     const int flags = comedi_get_subdevice_flags(card, subdevice);
     const lsampl_t max_counts = comedi_get_maxdata(card, subdevice, port.channel);
     if (flags < 0 || max_counts == 0) throw DeviceError(comedi_failure());

@@ -127,6 +127,9 @@ TEST_F(Comedi, RefusesWhatTheLibraryWouldAccept) {
         {{.range = {0, 1}, .range_index = 256}, "the card has 4 ranges"},
         {{.range = {0, 12}}, "it has -10 to 10 V or -5 to 5 V"},
         {{.range = {0, 1}, .reference = Reference::common}, "no common reference"},
+        {{.channel = 8, .range = {0, 1}, .reference = Reference::differential},
+         "negative leg of differential input 0"},
+        {{.kind = PortKind::counter, .channel = 1}, "each counter of this card is a subdevice"},
         {{.subdevice = 1, .range = {0, 1}}, "no analog input subdevice 1"}};
     for (const auto& [port, message] : cases) {
         wiring = {};
@@ -229,6 +232,30 @@ TEST_F(Comedi, CountsPulsesAcrossAWrapInEitherDirection) {
     read(1);
     card.counts[0] = 65500;
     EXPECT_EQ(read(3).value, 50);
+}
+
+TEST_F(Comedi, TwoCountersAreTwoSubdevices) {
+    input({.kind = PortKind::counter});
+    input({.kind = PortKind::counter, .subdevice = 11});
+    EXPECT_THAT(refusal(), HasSubstr("counter has this line"));
+    wiring.inputs[1].port.subdevice = 12;
+    open();
+    read(0);
+    card.counts = {1000, 4000};
+    std::vector<Reading> signals(2);
+    hardware->read(Seconds{1}, signals);
+    EXPECT_EQ(signals[0].value, 1000);
+    EXPECT_EQ(signals[1].value, 4000);
+}
+
+TEST_F(Comedi, TheShippedInputsExistOnAnMSeriesCard) {
+    const Rig rig = shipped_rig("acrc-comedi");
+    calibration = "none";
+    for (const InputWiring& each : rig.wiring.inputs) {
+        wiring = {};
+        input(each.port);
+        EXPECT_EQ(refusal(), "opened");
+    }
 }
 
 TEST_F(Comedi, ALostCardIsReopenedWithBackOffAndANewBaseline) {

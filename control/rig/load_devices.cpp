@@ -26,6 +26,7 @@ LinkSettings read_link(Section& section, bool modbus) {
         .poll = time_within(section, "poll", Seconds{modbus ? 0.5 : 2}, {0.01, 600}),
         .timeout = time_within(section, "timeout", Seconds{modbus ? 0.5 : 10}, {0.01, 120})};
     if (modbus) link.unit_id = section.whole_if_given("unit_id", 1, 255).value_or(1);
+    if (modbus) link.block = section.whole_if_given("block", 1, 125).value_or(link.block);
     if (section.only_one_of({"host", "path"}) == "host") {
         link.host = section.text("host");
         if (link.host.empty()) section.fail("host", "give a name or an address");
@@ -59,7 +60,7 @@ ReplaySettings read_replay(Section& section) {
 DeviceSpec read_device(Section& section) {
     section.allow({"driver", "plant", "path", "calibration", "host", "port", "baud", "parity",
                    "stop_bits", "flow", "unit_id", "poll", "timeout", "encoding", "sheet",
-                   "decimal", "dates", "units"});
+                   "decimal", "dates", "units", "block"});
     require_identifier(section, section.name());
     DeviceSpec device{.name = section.name(),
                       .origin = section.origin(),

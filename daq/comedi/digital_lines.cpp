@@ -16,7 +16,7 @@ class Lines {
 public:
     Lines(comedi_t* card, unsigned subdevice) : card_(card), subdevice_(subdevice) {}
 
-    void add(const Port& port) { (is_output(port) ? outputs_ : inputs_).push_back(&port); }
+    void add(const Port& port) { (port.is_output() ? outputs_ : inputs_).push_back(&port); }
 
     void set_up() {
         // A line drives what is in its latch the moment that it turns into an output.
@@ -36,9 +36,8 @@ public:
     }
 
 private:
-    static bool is_output(const Port& port) { return port.kind == PortKind::digital_out; }
     static unsigned wanted(const Port& port) {
-        return is_output(port) ? COMEDI_OUTPUT : COMEDI_INPUT;
+        return port.is_output() ? COMEDI_OUTPUT : COMEDI_INPUT;
     }
 
     [[nodiscard]] unsigned direction_of(const Port& port) const {

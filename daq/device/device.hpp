@@ -58,6 +58,10 @@ struct Port {
     double safe_signal = 0;
     /// The kind of quantity that a log's column must have.
     Unit unit;
+
+    [[nodiscard]] bool is_output() const {
+        return kind == PortKind::analog_out || kind == PortKind::digital_out;
+    }
 };
 
 /// A cubic about an origin, as Comedi's calibrations have it.

@@ -23,6 +23,8 @@ struct LinkSettings {
     unsigned unit_id = 1;
     Seconds poll{1};
     Seconds timeout{1};
+    /// The most registers or bits in one Modbus request.
+    unsigned block = 32;
 
     [[nodiscard]] std::string address() const {
         return host.empty() ? path : host + ":" + std::to_string(port);

@@ -1,18 +1,24 @@
 #include <algorithm>
 #include <bit>
 #include <cerrno>
+#include <set>
+#include <tuple>
 
 #include <fmt/core.h>
-#include <modbus.h>
 
 #include "daq/remote/link.hpp"
+#include "daq/remote/modbus_line.hpp"
 
 namespace dewline {
 namespace {
 
 using Words = std::array<std::uint16_t, 2>;
 
-int words_in(const Port& port) {
+bool is_bit(const Port& port) {
+    return port.kind == PortKind::digital_in || port.kind == PortKind::digital_out;
+}
+
+unsigned words_in(const Port& port) {
     return port.format == WordFormat::int16 || port.format == WordFormat::uint16 ? 1 : 2;
 }
 
@@ -37,54 +43,34 @@ Words encode(const Port& port, double signal) {
     return words_in(port) == 1 || port.low_word_first ? Words{low, high} : Words{high, low};
 }
 
-void let_go(modbus_t* context) {
-    modbus_close(context);
-    modbus_free(context);
-}
+/// Reading a few registers that nobody wants is cheaper than another request.
+constexpr unsigned widest_gap = 8;
 
 class ModbusLink final : public Link {
 public:
-    explicit ModbusLink(LinkSettings settings) : settings_(std::move(settings)) {}
+    explicit ModbusLink(const LinkSettings& settings) : settings_(settings), line_(settings) {}
 
     void connect(std::span<const Port> ports) override {
-        ports_ = ports;
-        context_.reset();
-        const char parity = "NEO"[static_cast<std::size_t>(settings_.parity)];
-        context_.reset(settings_.host.empty()
-                           ? modbus_new_rtu(settings_.path.c_str(),
-                                            static_cast<int>(settings_.baud), parity, 8,
-                                            static_cast<int>(settings_.stop_bits))
-                           : modbus_new_tcp_pi(settings_.host.c_str(),
-                                               std::to_string(settings_.port).c_str()));
-        if (!context_) throw DeviceError(modbus_strerror(errno));
-        const auto us = static_cast<std::uint32_t>(1e6 * settings_.timeout.count());
-        modbus_set_response_timeout(context_.get(), us / 1'000'000, us % 1'000'000);
-        // With none for single bytes, the timeout is for the whole answer.
-        modbus_set_byte_timeout(context_.get(), 0, 0);
-        if (modbus_connect(context_.get()) != 0) throw DeviceError(modbus_strerror(errno));
+        if (first_) {
+            ports_ = ports;
+            inputs_ = blocks_of([](const Port& port) { return !port.is_output(); });
+        }
+        line_.connect();
     }
 
     void read(std::span<Answer> answers, const std::function<void()>& between) override {
-        std::vector<unsigned> silent;
+        std::set<unsigned> silent;
         bool answered = false;
-        for (std::size_t i = 0; i < ports_.size(); ++i) {
-            const Port& port = ports_[i];
-            if (port.kind != PortKind::analog_in && port.kind != PortKind::digital_in) continue;
-            if (std::ranges::count(silent, unit_of(port)) > 0) continue;
-            between();
-            if (const std::optional<double> value = read(port)) {
-                answers[i] = {std::isfinite(*value) ? Answer::Kind::value : Answer::Kind::overload,
-                              *value};
-                answered = true;
-            } else if (errno >= EMBXILFUN && errno <= EMBXGTAR) {
-                // At the start a register that does not exist is a mistake in the rig file.
-                if (first_ && errno <= EMBXILADD) throw failure(port);
-                answered = true;
-            } else if (settings_.host.empty()) {
-                silent.push_back(unit_of(port));  // Others on the line may still answer.
-            } else {
-                throw failure(port);  // A late answer would be taken for the next.
-            }
+        for (std::size_t i = 0; i < inputs_.size(); ++i) {
+            const Port& port = ports_[inputs_[i].ports.front()];
+            if (silent.contains(unit_of(port))) continue;
+            const int error = read(inputs_, i, answers, between);
+            // At the start a register that does not exist is a mistake in the rig file.
+            if (first_ && (error == EMBXILFUN || error == EMBXILADD)) throw failure(port, error);
+            if (!ModbusLine::is_answer(error) && !line_.serial()) throw failure(port, error);
+            // Others on the line may still answer.
+            if (!ModbusLine::is_answer(error) || error == EMBXGTAR) silent.insert(unit_of(port));
+            answered = answered || ModbusLine::is_answer(error);
         }
         if (!answered && !silent.empty()) throw DeviceError("no device on the line answers");
         first_ = false;
@@ -92,56 +78,112 @@ public:
 
     void write(std::size_t index, double signal) override {
         const Port& port = ports_[index];
-        const int address = select(port);
+        const auto address = static_cast<int>(port.channel);
         const Words words = encode(port, signal);
-        int written = 0;
-        if (port.kind == PortKind::digital_out) {
-            written = modbus_write_bit(context_.get(), address, signal > 0.5 ? 1 : 0);
-        } else if (words_in(port) == 1) {
-            written = modbus_write_register(context_.get(), address, words[0]);
-        } else {
-            written = modbus_write_registers(context_.get(), address, 2, words.data());
-        }
-        if (written < 0) throw failure(port);
+        const int error = line_.write(unit_of(port), [&](modbus_t* context) {
+            if (is_bit(port)) return modbus_write_bit(context, address, signal > 0.5 ? 1 : 0);
+            return words_in(port) == 1 ? modbus_write_register(context, address, words[0])
+                                       : modbus_write_registers(context, address, 2, words.data());
+        });
+        if (error != 0) throw failure(port, error);
     }
 
 private:
+    /// Ports of one unit and one table that are read with one request, in order of address.
+    struct Block {
+        std::vector<std::size_t> ports;
+        bool ever_read = false;
+    };
+
     [[nodiscard]] unsigned unit_of(const Port& port) const {
         return port.subdevice.value_or(settings_.unit_id);
     }
 
-    /// Returns the port's address.
-    int select(const Port& port) {
-        if (settings_.host.empty()) modbus_flush(context_.get());
-        if (modbus_set_slave(context_.get(), static_cast<int>(unit_of(port))) != 0)
-            throw DeviceError(fmt::format("\"{}\": {} is no unit_id on this kind of line",
-                                          port.name, unit_of(port)));
-        return static_cast<int>(port.channel);
+    [[nodiscard]] unsigned end_of(const Block& block) const {
+        unsigned end = 0;
+        for (const std::size_t i : block.ports)
+            end = std::max(end, ports_[i].channel + words_in(ports_[i]));
+        return end;
     }
 
-    std::optional<double> read(const Port& port) {
-        const int address = select(port);
-        const bool writable = port.function == "holding" || port.function == "coil";
-        if (port.kind == PortKind::digital_in) {
-            std::uint8_t bit = 0;
-            const int count = (writable ? modbus_read_bits : modbus_read_input_bits)(
-                context_.get(), address, 1, &bit);
-            return count == 1 ? std::optional<double>(bit) : std::nullopt;
+    [[nodiscard]] std::vector<Block> blocks_of(bool (*wanted)(const Port&)) const {
+        std::vector<std::size_t> order;
+        for (std::size_t i = 0; i < ports_.size(); ++i) {
+            if (wanted(ports_[i])) order.push_back(i);
         }
-        Words words{};
-        const int count = (writable ? modbus_read_registers : modbus_read_input_registers)(
-            context_.get(), address, words_in(port), words.data());
-        return count == words_in(port) ? std::optional(decode(port, words)) : std::nullopt;
+        std::ranges::sort(order, {}, [&](std::size_t i) {
+            return std::tuple(unit_of(ports_[i]), ports_[i].function, ports_[i].channel);
+        });
+        std::vector<Block> blocks;
+        for (const std::size_t i : order) {
+            const Port& port = ports_[i];
+            const Port* first = blocks.empty() ? nullptr : &ports_[blocks.back().ports.front()];
+            if (first == nullptr || unit_of(*first) != unit_of(port) ||
+                first->function != port.function ||
+                port.channel > end_of(blocks.back()) + widest_gap ||
+                port.channel + words_in(port) > first->channel + settings_.block)
+                blocks.emplace_back();
+            blocks.back().ports.push_back(i);
+        }
+        return blocks;
     }
 
-    static DeviceError failure(const Port& port) {
+    /// A device may refuse or ignore a request that is too long for it, or that takes in a register
+    /// that it lacks. Such a block is halved, for good, until it is read or is one port.
+    int read(std::vector<Block>& blocks, std::size_t index, std::span<Answer> answers,
+             const std::function<void()>& between) {
+        int error = read(blocks[index], answers, between);
+        while (error != 0 && blocks[index].ports.size() > 1) {
+            std::vector<std::size_t>& ports = blocks[index].ports;
+            Block first{{ports.front()}};
+            if (!ModbusLine::is_refusal(error) &&
+                (blocks[index].ever_read || read(first, answers, between) != 0))
+                break;
+            const auto half = ports.begin() + std::ssize(ports) / 2;
+            const Block rest{{half, ports.end()}};
+            ports.erase(half, ports.end());
+            blocks.insert(blocks.begin() + static_cast<std::ptrdiff_t>(index) + 1, rest);
+            error = read(blocks[index], answers, between);
+        }
+        return error;
+    }
+
+    int read(Block& block, std::span<Answer> answers, const std::function<void()>& between) {
+        const Port& first = ports_[block.ports.front()];
+        const auto address = static_cast<int>(first.channel);
+        const auto count = static_cast<int>(end_of(block) - first.channel);
+        const bool writable = first.function == "holding" || first.function == "coil";
+        std::array<std::uint8_t, MODBUS_MAX_READ_REGISTERS> bits{};
+        std::array<std::uint16_t, MODBUS_MAX_READ_REGISTERS + 1> words{};
+        const auto request = [&](modbus_t* context) {
+            if (is_bit(first))
+                return (writable ? modbus_read_bits : modbus_read_input_bits)(context, address,
+                                                                              count, bits.data());
+            return (writable ? modbus_read_registers : modbus_read_input_registers)(
+                context, address, count, words.data());
+        };
+        if (const int error = line_.read(unit_of(first), request, between); error != 0)
+            return error;
+        block.ever_read = true;
+        for (const std::size_t i : block.ports) {
+            const std::size_t at = ports_[i].channel - first.channel;
+            const double value =
+                is_bit(first) ? bits.at(at) : decode(ports_[i], {words.at(at), words.at(at + 1)});
+            answers[i] = {std::isfinite(value) ? Answer::Kind::value : Answer::Kind::overload,
+                          value};
+        }
+        return 0;
+    }
+
+    static DeviceError failure(const Port& port, int error) {
         return DeviceError(fmt::format("\"{}\", at {} address {}: {}", port.name, port.function,
-                                       port.channel, modbus_strerror(errno)));
+                                       port.channel, modbus_strerror(error)));
     }
 
     LinkSettings settings_;
+    ModbusLine line_;
     std::span<const Port> ports_;
-    std::unique_ptr<modbus_t, void (*)(modbus_t*)> context_{nullptr, let_go};
+    std::vector<Block> inputs_;
     bool first_ = true;
 };
 

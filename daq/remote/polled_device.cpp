@@ -16,10 +16,6 @@ using namespace std::chrono_literals;
 
 constexpr double overloaded = std::numeric_limits<double>::infinity();
 
-bool is_output(const Port& port) {
-    return port.kind == PortKind::analog_out || port.kind == PortKind::digital_out;
-}
-
 class PolledDevice final : public Device {
 public:
     PolledDevice(std::unique_ptr<Link> link, LinkSettings settings)
@@ -82,7 +78,7 @@ private:
         ports_.assign(ports.begin(), ports.end());
         slots_ = std::vector<Slot>(ports.size());
         sent_.resize(ports.size());
-        has_outputs_ = std::ranges::any_of(ports, is_output);
+        has_outputs_ = std::ranges::any_of(ports, &Port::is_output);
         converters_.clear();
         for (const Port& port : ports) {
             converters_.push_back(
@@ -105,7 +101,7 @@ private:
         const std::uint64_t asked = asked_;
         std::vector<std::size_t> waiting;
         for (std::size_t i = 0; i < ports_.size(); ++i) {
-            if (is_output(ports_[i])) waiting.push_back(i);
+            if (ports_[i].is_output()) waiting.push_back(i);
         }
         std::string failure;
         while (!waiting.empty()) {
@@ -143,7 +139,7 @@ private:
     void send_changes() {
         const std::uint64_t asked = asked_;
         for (std::size_t i = 0; i < ports_.size(); ++i) {
-            if (!is_output(ports_[i])) continue;
+            if (!ports_[i].is_output()) continue;
             const double signal = lost_ ? ports_[i].safe_signal : slots_[i].signal.load();
             if (signal != sent_[i]) link_->write(i, sent_[i] = signal);
         }
@@ -154,7 +150,7 @@ private:
     void repeat_outputs() {
         for (std::size_t i = 0; i < ports_.size(); ++i) {
             send_changes();
-            if (is_output(ports_[i])) link_->write(i, sent_[i]);
+            if (ports_[i].is_output()) link_->write(i, sent_[i]);
         }
     }
 

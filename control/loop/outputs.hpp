@@ -21,6 +21,7 @@ public:
     void trip(std::span<const std::size_t> also);
     /// So that a device that comes back starts nothing by itself.
     void make_safe_on(std::size_t device);
+    void make_safe(std::size_t output);
 
     /// Once a scan, before anything is asked: works out which outputs may be driven.
     void check_conditions();
@@ -35,8 +36,6 @@ public:
     }
 
 private:
-    void make_safe(std::size_t output);
-
     const Rig* rig_;
     SignalTable* table_;
     std::vector<std::optional<Expression>> needs_;

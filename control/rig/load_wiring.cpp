@@ -111,6 +111,32 @@ OutputWiring read_card_output(std::size_t device, Section& section, const Unit& 
     return wiring;
 }
 
+/// How an output is read back, and on Modbus how seldom it is written.
+void read_writing(Section& section, const Unit& unit, bool registers, OutputWiring& wiring) {
+    Port& port = wiring.port;
+    const bool analog = port.kind == PortKind::analog_out;
+    const Interval values = wiring.scale->values();
+    const double signals = std::abs(wiring.scale->signal_for(values.high, 0) -
+                                    wiring.scale->signal_for(values.low, 0));
+    const auto as_signal = [&](std::string_view key) {
+        const double size = section.positive(key, unit.as_difference());
+        if (size >= values.span() / 4)
+            section.fail(key, in_quotes(key) + " must be under a quarter of the output's span");
+        return size / values.span() * signals;
+    };
+    if (analog) port.read_back_within = 1e-3 * signals;
+    if (const Setting* given = section.table().find("read_back")) {
+        const bool tolerance = analog && given->type != Setting::Type::flag;
+        if (tolerance) port.read_back_within = as_signal("read_back");
+        port.read_back = tolerance || section.flag("read_back");
+    }
+    if (!registers) return;
+    if (analog && section.has("deadband")) port.deadband = as_signal("deadband");
+    port.least_interval = section.time("least_interval", Seconds{});
+    if (section.has("refresh"))
+        port.refresh = Seconds{section.positive("refresh", parse_unit("s"))};
+}
+
 }  // namespace
 
 Unit read_conditioning(Section& section, InputWiring& wiring) {
@@ -179,9 +205,10 @@ const std::vector<std::string>& input_keys() {
 
 const std::vector<std::string>& output_keys() {
     static const std::vector<std::string> keys{
-        "device",    "port",       "subdevice", "channel", "range", "range_index",
-        "reference", "active_low", "signal",    "value",   "safe",  "register",
-        "format",    "word_order", "unit_id",   "scale",   "offset"};
+        "device",    "port",           "subdevice", "channel", "range",  "range_index",
+        "reference", "active_low",     "signal",    "value",   "safe",   "register",
+        "format",    "word_order",     "unit_id",   "scale",   "offset", "read_back",
+        "deadband",  "least_interval", "refresh"};
     return keys;
 }
 
@@ -220,6 +247,7 @@ OutputWiring read_output(const Rig& rig, Section& section, const Unit& unit) {
             section.fail("safe", R"("safe" is outside "value")");
     }
     wiring.port.safe_signal = wiring.scale->signal_for(wiring.safe, 0);
+    read_writing(section, unit, registers, wiring);
     return wiring;
 }
 

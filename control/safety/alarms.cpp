@@ -25,6 +25,7 @@ std::vector<AlarmSpec> all_alarms(const Rig& rig) {
     alarms.push_back({.name = "row-failed", .label = "A row timed out", .latching = true});
     alarms.push_back({.name = "calibration-expired", .label = "A calibration has run out"});
     alarms.push_back({.name = "disk-low", .label = "The database's disk is nearly full"});
+    add_trip("output-astray", "An output does not follow");
     for (const DeviceSpec& device : rig.devices) {
         add_trip("device-lost-" + device.name, "The device " + device.name + " was lost");
     }

@@ -21,6 +21,7 @@ enum class SystemAlarm : std::uint8_t {
     row_failed,
     calibration,
     disk_low,
+    output_astray,
     first_device
 };
 

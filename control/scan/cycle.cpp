@@ -59,6 +59,7 @@ const Snapshot& Cycle::scan(Moment when, const Health& health) {
     loops_.update(std::min(dt, 2 * rig_->period));
     hardware_.write(outputs_.resolve());
     watch_devices();  // One lost in writing could be reopened before the next scan looked.
+    watch_outputs();
 
     uncertainty_.update(table_, dt);
     publish();
@@ -117,6 +118,37 @@ void Cycle::watch_devices() {
     }
 }
 
+void Cycle::watch_outputs() {
+    const std::size_t alarm = alarm_index(*rig_, SystemAlarm::output_astray);
+    bool astray = false;
+    bool tripped = false;
+    for (std::size_t i = 0; i < rig_->outputs.size(); ++i) {
+        const OutputWiring& wiring = rig_->wiring.outputs[i];
+        const ReadBack found = hardware_.read_back(i);
+        if (found.follow != Follow::differs || hardware_.lost(wiring.device)) continue;
+        // Without a signal, the device is in the middle of being lost, which has its own alarm.
+        if (std::isnan(found.signal) && rig_->devices[wiring.device].driver != Driver::comedi)
+            continue;
+        astray = true;
+        if (!supervisor_.alarms().statuses()[alarm].active) {
+            const Signal& signal = rig_->signals[rig_->outputs[i].signal];
+            const Reading actual = wiring.scale->convert(found.signal, 0);
+            supervisor_.raise(
+                alarm,
+                fmt::format("{} should be {}, and {}", signal.name,
+                            format_quantity(table_[rig_->outputs[i].signal].value, signal.unit),
+                            usable(actual.status)
+                                ? "reads " + format_quantity(actual.value, signal.unit)
+                                : "cannot be read"),
+                snapshot_.when.t);
+            tripped = true;
+        }
+        outputs_.make_safe(i);
+    }
+    if (!astray) supervisor_.alarms().clear(alarm);
+    if (tripped) hardware_.write(outputs_.resolve());
+}
+
 void Cycle::watch_service(const Health& health) {
     const auto follow = [&](SystemAlarm which, bool active, std::string_view detail) {
         const std::size_t alarm = alarm_index(*rig_, which);
@@ -153,18 +185,24 @@ void Cycle::publish() {
     snapshot_.state = supervisor_.state();
     snapshot_.first_out = supervisor_.first_out();
     snapshot_.first_out_message = supervisor_.first_out_message();
-    snapshot_.outputs_reached = std::ranges::none_of(
-        rig_->wiring.outputs,
-        [&](const OutputWiring& output) { return hardware_.lost(output.device); });
+    snapshot_.safe_outputs = Follow::confirmed;
+    for (std::size_t i = 0; i < rig_->outputs.size(); ++i) {
+        // A trip that came after this scan's writing has reached nothing yet.
+        const bool written = table_[rig_->outputs[i].signal].value == outputs_.safe(i);
+        const bool meant = written || i < rig_->safety.tripped_outputs;
+        if (meant && rig_->safety.heartbeat != i)
+            snapshot_.safe_outputs =
+                std::max({snapshot_.safe_outputs, hardware_.read_back(i).follow,
+                          written ? Follow::confirmed : Follow::pending});
+    }
     snapshot_.steadiness = sequencer_.steadiness();
     snapshot_.sequence = sequencer_.status();
 }
 
-bool Cycle::shut_down() {
-    const bool reached = hardware_.write_safe();
+void Cycle::shut_down() {
+    hardware_.write_safe();
     supervisor_.disarm();
     if (sequencer_.running()) sequencer_.pause();
-    return reached;
 }
 
 void Cycle::report(Event event) {

@@ -39,8 +39,12 @@ public:
     /// Between scans. A command and its outcome are reported as an event.
     Refusal apply(const command::Any& command, std::string_view who);
 
-    /// Makes every output safe at once. False if a device could not be reached.
-    bool shut_down();
+    /// Makes every output safe at once.
+    void shut_down();
+    /// The same, with a wait for the devices to confirm it. See Hardware::confirm_safe.
+    SafeReport confirm_safe(const std::function<void()>& meanwhile = {}) {
+        return hardware_.confirm_safe(meanwhile);
+    }
 
     void report(Event event);
     [[nodiscard]] const Snapshot& snapshot() const { return snapshot_; }
@@ -52,6 +56,7 @@ private:
     void age_typed_channels(Seconds dt);
     void watch_service(const Health& health);
     void watch_devices();
+    void watch_outputs();
     void publish();
 
     const Rig* rig_;

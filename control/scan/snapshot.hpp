@@ -26,8 +26,9 @@ struct Snapshot {
     RigState state = RigState::safe;
     std::optional<std::size_t> first_out;
     std::shared_ptr<const std::string> first_out_message;
-    /// The safe values or the commanded ones have reached every output.
-    bool outputs_reached = true;
+
+    /// The worst that is known of the outputs that are now meant to be safe.
+    Follow safe_outputs = Follow::pending;
     std::vector<AlarmStatus> alarms;
     std::vector<LoopStatus> loops;
     SteadyStatus steadiness;

@@ -19,6 +19,9 @@ constexpr unsigned longest_wait_us = 99;
 constexpr auto most_waits =
     static_cast<std::size_t>(longest_settling.count() * 1e6) / longest_wait_us + 1;
 
+/// A relay board may sense its contacts, which take a moment.
+constexpr Seconds time_to_follow{0.25};
+
 Transfer outcome(int result) {
     if (result >= 0) return Transfer::done;
     // A card that was detached and attached again has dropped our locks, and another process may
@@ -41,6 +44,7 @@ public:
             throw DeviceError(fmt::format("{}: {}", settings_.path, error.what()));
         }
         card_ = std::move(card);
+        written_.assign(ports_.size(), {});
         std::vector<Converter> converters;
         converters.reserve(ports_.size());
         for (const ComediPort& port : ports_) converters.push_back(port.converter);
@@ -48,6 +52,8 @@ public:
     }
 
     void close() override { card_.reset(); }
+
+    void begin_scan(Seconds now) override { now_ = now; }
 
     Transfer read(std::size_t index, Sample& sample) override {
         const ComediPort& port = ports_[index];
@@ -63,13 +69,42 @@ public:
 
     Transfer write(std::size_t index, std::uint32_t counts) override {
         const ComediPort& port = ports_[index];
+        written_[index].counts = counts;
         return outcome(port.kind == PortKind::digital_out
                            ? comedi_dio_write(card_.get(), port.subdevice, port.channel, counts)
                            : comedi_data_write(card_.get(), port.subdevice, port.channel,
                                                port.range, port.reference, counts));
     }
 
+    /// A line is read at its pin. Most analog outputs give only the driver's copy of the code.
+    ReadBack read_back(std::size_t index) override {
+        const ComediPort& port = ports_[index];
+        if (!port.read_back_within) return {};
+        lsampl_t counts = 0;
+        const int result = port.kind == PortKind::digital_out
+                               ? comedi_dio_read(card_.get(), port.subdevice, port.channel, &counts)
+                               : comedi_data_read(card_.get(), port.subdevice, port.channel,
+                                                  port.range, port.reference, &counts);
+        if (result < 0 && comedi_errno() == EINVAL) return {};
+        Written& written = written_[index];
+        if (result >= 0 &&
+            std::abs(static_cast<double>(counts) - written.counts) <= *port.read_back_within) {
+            written.astray_since.reset();
+            return {Follow::confirmed};
+        }
+        if (!written.astray_since) written.astray_since = now_;
+        const bool overdue =
+            now_ && written.astray_since && *now_ - *written.astray_since >= time_to_follow;
+        return {overdue ? Follow::differs : Follow::pending,
+                result < 0 ? unknown : port.converter.to_signal(counts)};
+    }
+
 private:
+    struct Written {
+        std::uint32_t counts = 0;
+        std::optional<Seconds> astray_since;
+    };
+
     using Card = std::unique_ptr<comedi_t, int (*)(comedi_t*)>;
 
     static std::string advice(int error) {
@@ -147,6 +182,8 @@ private:
     /// Kept across a loss, so that reopening does not touch the disk.
     std::optional<SoftCalibration> calibration_;
     std::vector<ComediPort> ports_;
+    std::vector<Written> written_;
+    std::optional<Seconds> now_;
     std::array<comedi_insn, most_waits + 2> instructions_{};
     std::array<lsampl_t, most_waits> waits_ns_{};
     std::array<lsampl_t, most_samples> conversions_{};

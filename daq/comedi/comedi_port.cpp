@@ -157,6 +157,7 @@ ComediPort resolve_port(comedi_t* card, const Port& port) {
                         .subdevice = subdevice,
                         .channel = port.channel,
                         .converter = {.max_counts = max_counts}};
+    if (port.read_back) resolved.read_back_within = 0;
     if (port.kind != PortKind::analog_in && port.kind != PortKind::analog_out) return resolved;
     const auto [range, span] = find_range(card, port, subdevice);
     resolved.range = range;
@@ -165,6 +166,8 @@ ComediPort resolve_port(comedi_t* card, const Port& port) {
     resolved.samples = port.samples;
     resolved.soft_calibrated = (flags & SDF_SOFT_CALIBRATED) != 0;
     resolved.converter = Converter::nominal(span, max_counts);
+    if (port.read_back)
+        resolved.read_back_within = port.read_back_within / span.span() * max_counts;
     return resolved;
 }
 

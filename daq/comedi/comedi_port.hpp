@@ -21,6 +21,8 @@ struct ComediPort {
     unsigned samples = 1;
     bool soft_calibrated = false;
     Converter converter;
+    /// How many counts an output may be off when it is read back, or nothing if it is not.
+    std::optional<double> read_back_within;
 };
 
 /// Finds the port's subdevice and range. It checks every index itself, because Comedi accepts

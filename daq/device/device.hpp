@@ -56,6 +56,15 @@ struct Port {
     bool low_word_first = false;
     /// An output's, for a device that has to write it by itself.
     double safe_signal = 0;
+    /// Whether an output is read back, and how far its signal may then be from what was written.
+    bool read_back = true;
+    double read_back_within = 0;
+    /// A Modbus output is not written for a change of its signal up to `deadband`, nor sooner than
+    /// `least_interval` after the last write, unless it is to be safe. It is written again after
+    /// `refresh`.
+    double deadband = 0;
+    Seconds least_interval{};
+    std::optional<Seconds> refresh;
     /// The kind of quantity that a log's column must have.
     Unit unit;
 
@@ -100,6 +109,20 @@ enum class Transfer : std::uint8_t {
     lost,    ///< The device has to be opened again.
 };
 
+/// Whether an output has what was last written to it, from the best news to the worst.
+enum class Follow : std::uint8_t {
+    confirmed,
+    unreadable,  ///< It was written, and the device cannot tell more.
+    pending,
+    differs,
+};
+
+struct ReadBack {
+    Follow follow = Follow::unreadable;
+    /// What it has instead, if that is known.
+    double signal = unknown;
+};
+
 class DeviceError : public std::runtime_error {
 public:
     using std::runtime_error::runtime_error;
@@ -122,8 +145,8 @@ public:
     virtual Transfer read(std::size_t port, Sample& sample) = 0;
     virtual Transfer write(std::size_t port, std::uint32_t counts) = 0;
 
-    /// Waits briefly until what was written has reached the instrument. False if it has not.
-    virtual bool flush() { return true; }
+    /// It never waits. An output that has strayed shows as such at least once.
+    virtual ReadBack read_back(std::size_t /*port*/) { return {}; }
 };
 
 }  // namespace dewline

@@ -3,18 +3,36 @@
 #include <algorithm>
 #include <cmath>
 #include <exception>
+#include <thread>
 #include <utility>
+
+#include "reduction/text/text.hpp"
 
 namespace dewline {
 namespace {
 
 constexpr Seconds first_backoff{0.5};
 constexpr Seconds longest_backoff{8};
+constexpr Seconds longest_confirmation{5};
 
 }  // namespace
 
+void SafeReport::add(Follow follow, const std::string& output) {
+    if (follow > worst) outputs.clear();
+    worst = std::max(worst, follow);
+    if (follow == worst && follow != Follow::confirmed) outputs.push_back(output);
+}
+
+std::string SafeReport::describe() const {
+    if (worst == Follow::confirmed) return "The outputs are safe";
+    if (good())
+        return "The safe values were written, but cannot be read back from " + join(outputs, ", ");
+    return "THE OUTPUTS MAY STILL BE ON: the safe value was not read back from " +
+           join(outputs, ", ");
+}
+
 Hardware::Hardware(std::vector<std::unique_ptr<Device>> devices, Wiring wiring)
-    : wiring_(std::move(wiring)) {
+    : wiring_(std::move(wiring)), read_backs_(wiring_.outputs.size(), {Follow::pending}) {
     for (auto& device : devices) cards_.push_back({.device = std::move(device)});
     const auto attach = [this](std::size_t device, const Port& port) {
         cards_.at(device).ports.push_back(port);
@@ -138,18 +156,42 @@ void Hardware::write_output(std::size_t index, double value) {
     lose(wiring.device);
 }
 
-void Hardware::write(std::span<const double> values) {
-    for (std::size_t i = 0; i < wiring_.outputs.size(); ++i) write_output(i, values[i]);
+void Hardware::read_outputs_back() {
+    for (std::size_t i = 0; i < wiring_.outputs.size(); ++i) {
+        const Card& card = cards_[wiring_.outputs[i].device];
+        read_backs_[i] =
+            card.open ? card.device->read_back(output_ports_[i]) : ReadBack{Follow::differs};
+    }
 }
 
-bool Hardware::write_safe() {
-    bool reached = true;
-    for (std::size_t i = 0; i < wiring_.outputs.size(); ++i) {
+void Hardware::write(std::span<const double> values) {
+    for (std::size_t i = 0; i < wiring_.outputs.size(); ++i) write_output(i, values[i]);
+    read_outputs_back();
+}
+
+void Hardware::write_safe() {
+    for (std::size_t i = 0; i < wiring_.outputs.size(); ++i)
         write_output(i, wiring_.outputs[i].safe);
-        reached = reached && !lost(wiring_.outputs[i].device);
+    read_outputs_back();
+}
+
+SafeReport Hardware::confirm_safe(const std::function<void()>& meanwhile) {
+    using Clock = std::chrono::steady_clock;
+    const auto deadline = Clock::now() + longest_confirmation;
+    write_safe();
+    // The first look may still tell of a straying that this write has put right.
+    for (bool first = true;
+         first || (Clock::now() < deadline &&
+                   std::ranges::count(read_backs_, Follow::pending, &ReadBack::follow) > 0);
+         first = false) {
+        if (!first) std::this_thread::sleep_for(std::chrono::milliseconds(2));
+        if (meanwhile) meanwhile();
+        read_outputs_back();
     }
-    for (const Card& card : cards_) reached = (!card.open || card.device->flush()) && reached;
-    return reached;
+    SafeReport report;
+    for (std::size_t i = 0; i < read_backs_.size(); ++i)
+        report.add(read_backs_[i].follow, wiring_.outputs[i].port.name);
+    return report;
 }
 
 }  // namespace dewline

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <optional>
 #include <span>
@@ -9,6 +10,19 @@
 #include "daq/device/wiring.hpp"
 
 namespace dewline {
+
+/// What is known of the outputs that are meant to be safe.
+struct SafeReport {
+    Follow worst = Follow::confirmed;
+    /// The outputs of which that holds, by name.
+    std::vector<std::string> outputs;
+
+    /// Nothing speaks against their being safe.
+    [[nodiscard]] bool good() const { return worst <= Follow::unreadable; }
+    /// A sentence for the operator, without its full stop.
+    [[nodiscard]] std::string describe() const;
+    void add(Follow follow, const std::string& output);
+};
 
 /// All of a rig's devices: turns counts into signals and values into counts, and reopens a device
 /// that was lost. Outputs get their safe values whenever a device is opened, and on destruction.
@@ -29,8 +43,16 @@ public:
     /// Writes every output, in order. A value that is not finite is replaced by the safe one.
     void write(std::span<const double> values);
 
-    /// False if a device with outputs could not be reached.
-    bool write_safe();
+    void write_safe();
+
+    /// As of the last write. One on a lost device differs, with no signal.
+    [[nodiscard]] const ReadBack& read_back(std::size_t output) const {
+        return read_backs_[output];
+    }
+
+    /// Writes the safe values, and waits until they are read back or plainly will not be.
+    /// `meanwhile` is called every few milliseconds of that wait.
+    SafeReport confirm_safe(const std::function<void()>& meanwhile = {});
 
     [[nodiscard]] bool lost(std::size_t device) const { return !cards_[device].open; }
 
@@ -56,11 +78,13 @@ private:
     void lose(std::size_t device);
     Reading read_input(std::size_t index);
     void write_output(std::size_t index, double value);
+    void read_outputs_back();
 
     Wiring wiring_;
     std::vector<Card> cards_;
     std::vector<Input> inputs_;
     std::vector<std::size_t> output_ports_;
+    std::vector<ReadBack> read_backs_;
     Seconds now_{};
 };
 

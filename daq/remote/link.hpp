@@ -36,7 +36,7 @@ struct LinkSettings {
 class Link {
 public:
     struct Answer {
-        enum class Kind : std::uint8_t { none, value, overload };
+        enum class Kind : std::uint8_t { none, value, overload, unreadable };
 
         Kind kind = Kind::none;
         double value = 0;
@@ -50,6 +50,13 @@ public:
     /// write.
     virtual void read(std::span<Answer> answers, const std::function<void()>& between) = 0;
     virtual void write(std::size_t port, double signal) = 0;
+    /// The same as read() for the outputs that are to be read back. Each gets an answer.
+    virtual void read_back(std::span<Answer> /*answers*/,
+                           const std::function<void()>& /*between*/) {}
+    /// The nearest signal that the instrument can be given.
+    [[nodiscard]] virtual double representable(const Port& /*port*/, double signal) const {
+        return signal;
+    }
 };
 
 /// Keysight's 34970A, 34972A and DAQ970A, which only measure.

@@ -54,6 +54,8 @@ public:
         if (first_) {
             ports_ = ports;
             inputs_ = blocks_of([](const Port& port) { return !port.is_output(); });
+            outputs_ =
+                blocks_of([](const Port& port) { return port.is_output() && port.read_back; });
         }
         line_.connect();
     }
@@ -86,6 +88,22 @@ public:
                                        : modbus_write_registers(context, address, 2, words.data());
         });
         if (error != 0) throw failure(port, error);
+    }
+
+    void read_back(std::span<Answer> answers, const std::function<void()>& between) override {
+        for (std::size_t i = 0; i < outputs_.size(); ++i) {
+            const int error = read(outputs_, i, answers, between);
+            const std::size_t port = outputs_[i].ports.front();
+            if (ModbusLine::is_refusal(error) && !outputs_[i].ever_read) {
+                answers[port].kind = Answer::Kind::unreadable;
+            } else if (error != 0) {
+                throw failure(ports_[port], error);
+            }
+        }
+    }
+
+    [[nodiscard]] double representable(const Port& port, double signal) const override {
+        return is_bit(port) ? std::round(signal) : decode(port, encode(port, signal));
     }
 
 private:
@@ -184,6 +202,7 @@ private:
     ModbusLine line_;
     std::span<const Port> ports_;
     std::vector<Block> inputs_;
+    std::vector<Block> outputs_;
     bool first_ = true;
 };
 

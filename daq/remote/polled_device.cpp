@@ -1,12 +1,14 @@
 #include <algorithm>
 #include <atomic>
+#include <map>
 #include <thread>
+#include <utility>
 
 #include <poll.h>
 #include <sys/eventfd.h>
 #include <unistd.h>
 
-#include "daq/remote/link.hpp"
+#include "daq/remote/remote_output.hpp"
 
 namespace dewline {
 namespace {
@@ -15,6 +17,7 @@ using Clock = std::chrono::steady_clock;
 using namespace std::chrono_literals;
 
 constexpr double overloaded = std::numeric_limits<double>::infinity();
+constexpr auto tick = 50ms;
 
 class PolledDevice final : public Device {
 public:
@@ -52,19 +55,28 @@ public:
 
     Transfer write(std::size_t port, std::uint32_t counts) override {
         if (lost_) return Transfer::lost;
-        const double signal = converters_[port].to_signal(counts);
-        if (slots_[port].signal.exchange(signal) != signal) {
-            ++asked_;
+        const Converter& converter = converters_[port];
+        const double safe = ports_[port].safe_signal;
+        const double signal = link_->representable(
+            ports_[port],
+            counts == converter.counts_for(safe) ? safe : converter.to_signal(counts));
+        Slot& slot = slots_[port];
+        if (slot.signal.exchange(signal) != signal) {
+            ++slot.asked;
             eventfd_write(bell_, 1);
         }
         return Transfer::done;
     }
 
-    bool flush() override {
-        const auto deadline = Clock::now() + std::min<Seconds>(2 * settings_.timeout, 2s);
-        while (written_ != asked_ && !lost_ && Clock::now() < deadline)
-            std::this_thread::sleep_for(2ms);
-        return written_ == asked_ && !lost_;
+    ReadBack read_back(std::size_t port) override {
+        Slot& slot = slots_[port];
+        if (lost_) return {Follow::differs};
+        // In this order the verdict is never that on an earlier value.
+        const bool current = slot.judged == slot.asked;
+        const Follow follow = slot.follow;
+        if (slot.strayed.exchange(false) || follow == Follow::differs)
+            return {Follow::differs, slot.found};
+        return {current ? follow : Follow::pending};
     }
 
 private:
@@ -72,20 +84,32 @@ private:
         /// What was read, or what is to be written.
         std::atomic<double> signal = unknown;
         std::atomic<Clock::time_point> renewed{};
+
+        /// Counts an output's changes, and says which of them `follow` is for.
+        std::atomic<std::uint64_t> asked = 0;
+        std::atomic<std::uint64_t> judged = 0;
+        std::atomic<Follow> follow = Follow::pending;
+        /// It has begun to differ since the scan last looked, and had this signal.
+        std::atomic<bool> strayed = false;
+        std::atomic<double> found = unknown;
     };
 
     void start(std::span<const Port> ports) {
+        outputs_.clear();
         ports_.assign(ports.begin(), ports.end());
         slots_ = std::vector<Slot>(ports.size());
-        sent_.resize(ports.size());
-        has_outputs_ = std::ranges::any_of(ports, &Port::is_output);
         converters_.clear();
-        for (const Port& port : ports) {
+        for (std::size_t i = 0; i < ports_.size(); ++i) {
+            const Port& port = ports_[i];
             converters_.push_back(
                 port.kind == PortKind::analog_out
                     ? Converter::nominal(port.range, std::numeric_limits<std::uint32_t>::max())
                     : Converter{});
+            if (port.is_output())
+                outputs_.try_emplace(i, port, link_->representable(port, port.safe_signal),
+                                     settings_.timeout);
         }
+        has_outputs_ = !outputs_.empty();
         try {
             connect();
             take_readings();
@@ -98,18 +122,19 @@ private:
     /// Every output gets its safe value that can, whichever others fail.
     void connect() {
         link_->connect(ports_);
-        const std::uint64_t asked = asked_;
         std::vector<std::size_t> waiting;
-        for (std::size_t i = 0; i < ports_.size(); ++i) {
-            if (ports_[i].is_output()) waiting.push_back(i);
+        for (const auto& [i, output] : outputs_) {
+            waiting.push_back(i);
+            slots_[i].signal = output.safe();
         }
         std::string failure;
+        std::vector<std::size_t> blind;
         while (!waiting.empty()) {
             const std::size_t i = waiting.front();
             waiting.erase(waiting.begin());
-            slots_[i].signal = ports_[i].safe_signal;
             try {
-                link_->write(i, sent_[i] = ports_[i].safe_signal);
+                if (slots_[i].follow == Follow::unreadable) blind.push_back(i);
+                send(i, outputs_.at(i).safe());
             } catch (const DeviceError& error) {
                 if (failure.empty()) failure = error.what();
                 // Other units on the line go first, so that they do not wait out this one's
@@ -117,62 +142,101 @@ private:
                 std::ranges::stable_partition(waiting, [&](std::size_t other) {
                     return ports_[other].subdevice != ports_[i].subdevice;
                 });
-                link_->connect(ports_);
             }
         }
         if (!failure.empty()) throw DeviceError(failure);
-        written_ = asked;
+        read_outputs_back();
+        // The device may have been switched off meanwhile, and nothing else would show it in these.
+        for (const std::size_t i : blind) link_->write(i, outputs_.at(i).safe());
         connected_ = true;
     }
 
     void take_readings() {
         std::vector<Link::Answer> answers(ports_.size());
-        link_->read(answers, [this] { send_changes(); });
-        for (std::size_t i = 0; i < ports_.size(); ++i) {
-            if (answers[i].kind == Link::Answer::Kind::none) continue;
-            slots_[i].signal =
-                answers[i].kind == Link::Answer::Kind::value ? answers[i].value : overloaded;
-            slots_[i].renewed = Clock::now();
-        }
+        const auto publish = [&] {
+            for (std::size_t i = 0; i < ports_.size(); ++i) {
+                const Link::Answer answer = std::exchange(answers[i], {});
+                if (answer.kind == Link::Answer::Kind::none) continue;
+                slots_[i].signal =
+                    answer.kind == Link::Answer::Kind::value ? answer.value : overloaded;
+                slots_[i].renewed = Clock::now();
+            }
+        };
+        link_->read(answers, [&] {
+            publish();
+            send_changes();
+        });
+        publish();
+    }
+
+    [[nodiscard]] double wanted(std::size_t output) const {
+        return lost_ ? outputs_.at(output).safe() : slots_[output].signal.load();
+    }
+
+    void send(std::size_t port, double signal) {
+        RemoteOutput& output = outputs_.at(port);
+        if (!output.due(signal, Clock::now())) return;
+        output.sending(signal, Clock::now());
+        slots_[port].follow = output.follow(signal);
+        link_->write(port, signal);
+        output.acknowledged();
     }
 
     void send_changes() {
-        const std::uint64_t asked = asked_;
-        for (std::size_t i = 0; i < ports_.size(); ++i) {
-            if (!ports_[i].is_output()) continue;
-            const double signal = lost_ ? ports_[i].safe_signal : slots_[i].signal.load();
-            if (signal != sent_[i]) link_->write(i, sent_[i] = signal);
-        }
-        written_ = asked;
+        for (const auto& [i, output] : outputs_) send(i, wanted(i));
+        judge();
     }
 
-    /// This shows that the device is there, and feeds its own watchdog.
-    void repeat_outputs() {
-        for (std::size_t i = 0; i < ports_.size(); ++i) {
-            send_changes();
-            if (ports_[i].is_output()) link_->write(i, sent_[i]);
+    /// This also shows that the device is there.
+    void read_outputs_back() {
+        std::vector<Link::Answer> answers(ports_.size());
+        const Clock::time_point asked = Clock::now();
+        link_->read_back(answers, [this] { send_changes(); });
+        for (auto& [i, output] : outputs_) output.heard(answers[i], asked);
+        judge();
+    }
+
+    void judge() {
+        for (const auto& [i, output] : outputs_) {
+            Slot& slot = slots_[i];
+            const std::uint64_t asked = slot.asked;
+            const Follow follow = output.follow(wanted(i));
+            if (follow == Follow::differs) slot.found = output.last_heard();
+            if (slot.follow.exchange(follow) != Follow::differs && follow == Follow::differs)
+                slot.strayed = true;
+            slot.judged = asked;
         }
+    }
+
+    [[nodiscard]] bool awaits_reading() const {
+        return connected_ && std::ranges::any_of(outputs_, [](const auto& each) {
+                   return each.second.awaits_reading();
+               });
     }
 
     void work(const std::stop_token& stop) {
         Clock::time_point due = Clock::now();
-        while (!stop.stop_requested()) {
+        for (bool last = false; !last;) {
             pollfd bell{bell_, POLLIN, 0};
-            const auto wait = std::chrono::ceil<std::chrono::milliseconds>(due - Clock::now());
+            // An output's own times are kept to within a tick.
+            const auto wait =
+                std::min(std::chrono::ceil<std::chrono::milliseconds>(due - Clock::now()),
+                         has_outputs_ ? tick : 1000ms);
             eventfd_t rings = 0;
             if (poll(&bell, 1, static_cast<int>(std::max(wait, 0ms).count())) > 0)
                 eventfd_read(bell_, &rings);
-            const bool polling = Clock::now() >= due && !stop.stop_requested();
+            last = stop.stop_requested();
+            const bool polling = Clock::now() >= due && !last;
             if (polling)
                 due = Clock::now() + std::chrono::duration_cast<Clock::duration>(settings_.poll);
             try {
                 if (!connected_ && polling) connect();
                 if (connected_) send_changes();
-                if (polling) repeat_outputs();
+                if (polling || (awaits_reading() && !last)) read_outputs_back();
                 if (polling) take_readings();
             } catch (const DeviceError&) {
-                if (connected_.exchange(false) && has_outputs_) due = Clock::now();
                 lost_ = has_outputs_;
+                if (connected_.exchange(false) && has_outputs_) due = Clock::now();
             }
         }
     }
@@ -182,11 +246,9 @@ private:
     std::vector<Port> ports_;
     std::vector<Converter> converters_;
     std::vector<Slot> slots_;
-    std::vector<double> sent_;
+    /// By their ports, and so in the order in which they are written.
+    std::map<std::size_t, RemoteOutput> outputs_;
     bool has_outputs_ = false;
-    /// Counts the changes to the outputs, and how many of them the instrument has confirmed.
-    std::atomic<std::uint64_t> asked_ = 0;
-    std::atomic<std::uint64_t> written_ = 0;
     std::atomic<bool> connected_ = false;
     /// From a failure until the next open().
     std::atomic<bool> lost_ = false;

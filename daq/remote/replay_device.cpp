@@ -49,6 +49,8 @@ public:
         return Transfer::done;
     }
 
+    ReadBack read_back(std::size_t /*port*/) override { return {Follow::confirmed}; }
+
 private:
     struct Column {
         std::size_t channel = 0;

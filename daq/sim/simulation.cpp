@@ -85,6 +85,8 @@ public:
         return Transfer::done;
     }
 
+    ReadBack read_back(std::size_t /*port*/) override { return {Follow::confirmed}; }
+
 private:
     Simulation* rig_;
     std::vector<Converter> converters_;

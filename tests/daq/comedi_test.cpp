@@ -207,6 +207,21 @@ TEST_F(Comedi, AFailedWriteMakesTheOtherOutputsSafe) {
     EXPECT_TRUE(card.lines[2].pins()[1]);
 }
 
+TEST_F(Comedi, ALineThatIsShortedIsSeenAtItsPin) {
+    heaters();
+    input({.range = {0, 1}});
+    EXPECT_EQ(open().confirm_safe().describe(), "The outputs are safe");
+    card.lines[2].stuck[1] = true;
+    card.lines[2].outside[1] = false;
+    for (const double t : {1.0, 1.1, 1.3}) {
+        read(t);
+        hardware->write_safe();
+        EXPECT_EQ(hardware->read_back(0).follow, t < 1.25 ? Follow::pending : Follow::differs);
+        EXPECT_EQ(hardware->read_back(1).follow, Follow::confirmed);
+    }
+    EXPECT_FALSE(hardware->confirm_safe().good());
+}
+
 TEST_F(Comedi, AFailedReadIsStaleAndNotFullScale) {
     input({.range = {0, 1}});
     open();

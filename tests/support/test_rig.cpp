@@ -30,6 +30,8 @@ public:
         return inner_->write(port, counts);
     }
 
+    ReadBack read_back(std::size_t port) override { return inner_->read_back(port); }
+
 private:
     TestRig* owner_;
     std::unique_ptr<Device> inner_;

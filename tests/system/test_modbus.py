@@ -78,3 +78,20 @@ def test_registers_are_read_in_the_largest_blocks_that_the_device_takes(
             box.await_polls(3)
     assert {each[1:] for each in box.requests if each[0] == 4} == requests
     assert values_of(tmp_path, "T_bath") == {298.15}
+
+
+def test_an_output_is_written_only_when_its_register_would_change(tmp_path):
+    with Box() as box, run_bench(tmp_path, box) as service:
+        heat(service, box)
+        service.command("output", loop="bath", value="60.3 %")
+        box.await_polls(10)
+        assert box.writes == [(5, 0, 0), (6, 0, 0), (5, 0, 0xFF00), (6, 0, 60)]
+
+
+def test_refresh_feeds_a_watchdog_and_a_deadband_spares_the_rest(tmp_path):
+    lines = "outputs.contactor.refresh = '0.1 s'\noutputs.heater.deadband = '5 %'"
+    with Box() as box, run_bench(tmp_path, box, lines) as service:
+        heat(service, box)
+        service.command("output", loop="bath", value="64 %")
+        eventually(lambda: box.writes.count((5, 0, 0xFF00)) > 5)
+        assert [each for each in box.writes if each[0] == 6] == [(6, 0, 0), (6, 0, 60)]

@@ -13,6 +13,7 @@
 #include "ui/cli/progress.hpp"
 #include "ui/server/api.hpp"
 #include "ui/service/hook.hpp"
+#include "ui/service/make_safe.hpp"
 #include "ui/service/notice.hpp"
 #include "ui/service/watchdog.hpp"
 
@@ -167,7 +168,10 @@ public:
             api.emplace(Backend{rig_, options_->database, &scanner_, &recorder_,
                                 [this] { scanner_.request_stop(); }},
                         std::move(server));
-        progress_.say(fmt::format("{}{}, with the outputs safe. {}", rig_->name, kind_of(*rig_),
+        const SafeReport& outputs = scanner_.safe_report();
+        progress_.say(fmt::format("{}{}{}. {}", rig_->name, kind_of(*rig_),
+                                  outputs.worst == Follow::confirmed ? ", with the outputs safe"
+                                                                     : ". " + outputs.describe(),
                                   api ? "Listening on " + api->url() : "Not listening"));
         scanner_.start();
         while (!scanner_.ended()) {
@@ -184,10 +188,11 @@ public:
 
     int conclude() {
         const Snapshot last = scanner_.snapshot();
-        bool failed = last.state == RigState::tripped || !scanner_.left_safe();
+        bool failed = last.state == RigState::tripped || !scanner_.safe_report().good();
         if (!scanner_.failure().empty()) notice("dewline: the scan failed: " + scanner_.failure());
-        if (!scanner_.left_safe())
-            notice("dewline: THE OUTPUTS MAY STILL BE ON. The guard is trying to reach them.");
+        if (const SafeReport& outputs = scanner_.safe_report(); outputs.worst != Follow::confirmed)
+            notice("dewline: " + outputs.describe() +
+                   (outputs.good() ? "" : ". The guard is trying to reach them."));
         if (last.first_out) notice("The rig tripped. " + printable(*last.first_out_message));
         while (const std::optional<std::string> rescue = recorder_.take_rescue())
             notice("Warning: " + *rescue);
@@ -303,10 +308,9 @@ int view(const Options& options) {
 
 int make_safe(const Options& options) {
     const Rig rig = load_rig(options.rig);
-    make_outputs_safe(rig, Seconds{2});
-    notice(rig.simulated() ? "The rig is simulated, so there is nothing to make safe"
-                           : "The outputs are safe");
-    return 0;
+    const SafeOutcome outcome = make_outputs_safe(rig, Seconds{2});
+    notice(outcome.message);
+    return outcome.good ? 0 : 1;
 }
 
 }  // namespace dewline::cli

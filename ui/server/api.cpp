@@ -303,7 +303,10 @@ void Api::tick() {
         const bool ended = backend_.scanner->ended();
         if (waiting.ticket->done) {
             const Refusal& refusal = waiting.ticket->refusal;
-            waiting.respond(refusal ? failure(409, *refusal) : done());
+            Json answer{{"ok", true}};
+            if (const std::optional<Follow> outputs = waiting.ticket->outputs)
+                answer["outputs"] = safe_output_names[*outputs];
+            waiting.respond(refusal ? failure(409, *refusal) : HttpResponse{200, to_text(answer)});
             return true;
         }
         if (ended) waiting.respond(failure(503, "the service is ending"));

@@ -20,6 +20,9 @@ std::string to_text(const Json& json, int indent = -1);
 /// Throws InputError for text that is not JSON, or is nested deeper than 16 levels.
 Json parse_json(const std::string& text);
 
+/// What is said of outputs that are meant to be safe.
+inline constexpr Names<Follow, 4> safe_output_names{{"safe", "written", "pending", "unsafe"}};
+
 Json rig_json(const Rig& rig);
 Json state_json(const Rig& rig, const std::vector<AlarmSpec>& alarms, const Snapshot& snapshot);
 Json plan_json(const Rig& rig, const Plan& plan);

@@ -196,23 +196,26 @@ Json state_json(const Rig& rig, const std::vector<AlarmSpec>& alarms, const Snap
     if (const std::optional<std::size_t> first = snapshot.first_out) {
         trip = {{"name", alarms[*first].name}, {"message", *snapshot.first_out_message}};
     }
-    return {{"t", snapshot.when.t.count()},
-            {"utc", snapshot.when.utc},
-            {"scan", snapshot.scan},
-            {"missed_scans", snapshot.missed},
-            {"state", rig_state_names[snapshot.state]},
-            {"trip", trip},
-            {"alarms", alarms_json(alarms, snapshot.alarms)},
-            {"signals", readings_json(rig, snapshot)},
-            {"flags", flag_names(rig.reducer->layout(), snapshot.flags)},
-            {"loops", loops},
-            {"steadiness", steadiness_json(rig, snapshot.steadiness)},
-            {"matrix",
-             {{"activity", activity_names[sequence.activity]},
-              {"row", sequence.row ? Json(*sequence.row + 1) : Json()},
-              {"in_row", sequence.in_row.count()},
-              {"recording", sequence.recorded},
-              {"remaining", sequence.remaining.count()}}}};
+    return {
+        {"t", snapshot.when.t.count()},
+        {"utc", snapshot.when.utc},
+        {"scan", snapshot.scan},
+        {"missed_scans", snapshot.missed},
+        {"state", rig_state_names[snapshot.state]},
+        {"outputs",
+         snapshot.state == RigState::armed ? "driven" : safe_output_names[snapshot.safe_outputs]},
+        {"trip", trip},
+        {"alarms", alarms_json(alarms, snapshot.alarms)},
+        {"signals", readings_json(rig, snapshot)},
+        {"flags", flag_names(rig.reducer->layout(), snapshot.flags)},
+        {"loops", loops},
+        {"steadiness", steadiness_json(rig, snapshot.steadiness)},
+        {"matrix",
+         {{"activity", activity_names[sequence.activity]},
+          {"row", sequence.row ? Json(*sequence.row + 1) : Json()},
+          {"in_row", sequence.in_row.count()},
+          {"recording", sequence.recorded},
+          {"remaining", sequence.remaining.count()}}}};
 }
 
 Json plan_json(const Rig& rig, const Plan& plan) {

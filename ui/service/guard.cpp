@@ -3,18 +3,16 @@
 #include <array>
 #include <csignal>
 #include <system_error>
-#include <thread>
 
 #include <fmt/core.h>
 #include <poll.h>
 #include <sys/prctl.h>
 #include <sys/socket.h>
 
-#include "control/rig/devices.hpp"
 #include "control/rig/load.hpp"
-#include "daq/device/hardware.hpp"
 #include "db/records.hpp"
 #include "ui/service/hook.hpp"
+#include "ui/service/make_safe.hpp"
 #include "ui/service/notice.hpp"
 
 namespace dewline {
@@ -80,42 +78,6 @@ Refusal watch(pid_t service, Seconds timeout) {
 
 }  // namespace
 
-void make_outputs_safe(const Rig& rig, Seconds patience) {
-    // Each run of like outputs is opened by itself, in the trip's order, so that trouble with a
-    // card's analog side cannot keep its contactor on.
-    std::vector<Wiring> groups;
-    for (const OutputWiring& output : rig.wiring.outputs) {
-        const OutputWiring* last = groups.empty() ? nullptr : &groups.back().outputs.back();
-        if (last == nullptr || last->device != output.device || last->port.kind != output.port.kind)
-            groups.emplace_back();
-        groups.back().outputs.push_back(output);
-    }
-    // A safe value that is a little off is better than none.
-    Rig uncalibrated = rig;
-    for (DeviceSpec& device : uncalibrated.devices) device.comedi.calibration = "none";
-
-    const std::unique_ptr<Simulation> simulation = make_simulation(rig, 0);
-    std::string failure;
-    const auto written = [&](const Rig& cards, const Wiring& group) {
-        try {
-            Hardware(make_devices(cards, simulation.get()), group).open();
-            return true;
-        } catch (const std::runtime_error& error) {
-            failure = error.what();
-            return false;
-        }
-    };
-    // A dying service holds its locks for a moment, and a lost device may come back.
-    for (const auto deadline = Clock::now() + patience;;
-         std::this_thread::sleep_for(std::chrono::milliseconds(20))) {
-        std::erase_if(groups, [&](const Wiring& group) {
-            return written(rig, group) || written(uncalibrated, group);
-        });
-        if (groups.empty()) return;
-        if (Clock::now() >= deadline) throw std::runtime_error(failure);
-    }
-}
-
 int run_guard() {
     prctl(PR_SET_NAME, "dewline-guard");
     // Whatever ends the service must leave the guard to finish.
@@ -131,22 +93,16 @@ int run_guard() {
 
     const Refusal cause = watch(service, rig.safety.guard_timeout);
     if (!cause) return 0;
-    std::string outcome =
-        rig.simulated() ? "The rig was simulated, and ended with it" : "The outputs are safe";
-    int status = 0;
-    try {
-        make_outputs_safe(rig, device_patience);
-    } catch (const std::runtime_error& error) {
-        outcome = fmt::format("THE OUTPUTS MAY STILL BE ON: {}", error.what());
-        status = 1;
-    }
+    const SafeOutcome outcome = rig.simulated()
+                                    ? SafeOutcome{true, "The rig was simulated, and ended with it"}
+                                    : make_outputs_safe(rig, device_patience);
     // The hook comes first, since a terminal can block.
-    const Event alarm{EventKind::alarm,   "service-lost", *cause + ". " + outcome,
+    const Event alarm{EventKind::alarm,   "service-lost", *cause + ". " + outcome.message,
                       Severity::critical, true,           {{}, utc_now()}};
     const Refusal failure = run_hook(rig, alarm);
     notice("guard: " + alarm.message);
     if (failure) notice("guard: " + *failure);
-    return status;
+    return outcome.good ? 0 : 1;
 }
 
 GuardLink::GuardLink(const Rig& rig, const std::string& program)

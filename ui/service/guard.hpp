@@ -12,10 +12,6 @@
 // that waits for that, or for the scans to stop, and then writes the safe values itself.
 namespace dewline {
 
-/// Opens the rig's devices and writes the safe values, trying for as long as `patience`.
-/// Throws what went wrong last if a device could not be reached.
-void make_outputs_safe(const Rig& rig, Seconds patience);
-
 /// The guard's side, with its link to the service on standard input. Returns the exit status.
 int run_guard();
 

@@ -18,8 +18,15 @@ using Clock = Pacer::Clock;
 constexpr Seconds before_arming{1};
 constexpr Seconds recorded_after_trip{30};
 constexpr Seconds longest_wait_for_device{120};
+constexpr auto longest_wait_for_read_back = 5s;
 /// A simulation whose disk is in trouble goes on, but slowly enough for someone to act.
 constexpr double speed_without_storage = 100;
+
+bool makes_safe(const command::Any& command) {
+    return std::holds_alternative<command::Stop>(command) ||
+           std::holds_alternative<command::Disarm>(command) ||
+           std::holds_alternative<command::Reset>(command);
+}
 
 std::vector<std::pair<Seconds, std::size_t>> schedule(const std::vector<TimedFault>& faults,
                                                       const Simulation* simulation) {
@@ -45,7 +52,8 @@ Scanner::Scanner(const Rig& rig, ScanSettings settings, Recorder& recorder,
       cycle_(std::make_unique<Cycle>(rig, make_devices(rig, simulation_.get()),
                                      static_cast<Journal&>(*this), recorder.start())),
       mailbox_(cycle_->snapshot()) {
-    answered_.reserve(orders_.capacity());
+    answered_.reserve(2 * orders_.capacity());
+    safe_report_ = cycle_->confirm_safe();
 }
 
 Scanner::~Scanner() {
@@ -87,12 +95,17 @@ void Scanner::capture(std::shared_ptr<Capture> capture) {
 void Scanner::work() {
     try {
         scan_until_done();
-        left_safe_ = cycle_->shut_down();
     } catch (const std::exception& error) {
         failure_ = error.what();
+        safe_report_ = cycle_->confirm_safe([this] { ++pulse_; });
     }
-    cycle_.reset();  // This writes the safe values once more, whatever happened.
+    for (const Answer& waiting : answered_) {
+        if (waiting.confirm_by) waiting.ticket->outputs = safe_report_.worst;
+        waiting.ticket->done = true;
+    }
+    // Closing can wait for an instrument, and must not be taken for a hung scan.
     ended_ = true;
+    cycle_.reset();
 }
 
 void Scanner::scan_until_done() {
@@ -127,11 +140,14 @@ void Scanner::scan_until_done() {
     } while (!stop_requested_);
 
     // The last scan puts the safe outputs on record.
-    const bool reached = cycle_->shut_down();
+    cycle_->shut_down();
     scan(std::max(next_time(), cycle_->snapshot().when.t + Seconds{1e-5}));
-    cycle_->report(
-        {EventKind::run, "service",
-         reached ? "ended, with the outputs safe" : "ended, and could not reach every output"});
+    safe_report_ = cycle_->confirm_safe([this] { ++pulse_; });
+    const std::string otherwise =
+        safe_report_.good() ? "ended. " : "ended, and could not reach every output. ";
+    cycle_->report({EventKind::run, "service",
+                    safe_report_.worst == Follow::confirmed ? "ended, with the outputs safe"
+                                                            : otherwise + safe_report_.describe()});
 }
 
 /// A simulation that runs fast hardly sleeps, and at real-time priority would take a whole core.
@@ -168,16 +184,32 @@ void Scanner::scan(Seconds t) {
         {t, utc_now()}, {recorder_->trouble(), guard_lost_, rescue, recorder_->disk_low()});
     recorder_->scan(snapshot);
     mailbox_.put(snapshot);
-    // Only now, so that whoever hears that a command is done also sees its effect.
-    for (const std::shared_ptr<Ticket>& ticket : answered_) ticket->done = true;
-    answered_.clear();
+    answer(snapshot);
+}
+
+/// Only after a scan, so that whoever hears that a command is done also sees its effect.
+void Scanner::answer(const Snapshot& snapshot) {
+    std::erase_if(answered_, [&](const Answer& each) {
+        if (each.confirm_by) {
+            const bool waiting =
+                snapshot.safe_outputs == Follow::pending && snapshot.state != RigState::armed;
+            if (waiting && Clock::now() < *each.confirm_by) return false;
+            each.ticket->outputs =
+                snapshot.state == RigState::armed ? Follow::pending : snapshot.safe_outputs;
+        }
+        each.ticket->done = true;
+        return true;
+    });
 }
 
 void Scanner::take_orders() {
     for (std::size_t count = orders_.size(); count > 0; --count, orders_.pop()) {
         Order& order = *orders_.oldest();
+        std::optional<Clock::time_point> confirm_by;
         if (const auto* command = std::get_if<command::Any>(&order.request)) {
             order.ticket->refusal = cycle_->apply(*command, order.who);
+            if (makes_safe(*command) && !order.ticket->refusal)
+                confirm_by = Clock::now() + longest_wait_for_read_back;
         } else if (const auto* change = std::get_if<FaultChange>(&order.request)) {
             change_fault(*change, order.who);
         } else if (const auto* pace = std::get_if<SpeedChange>(&order.request)) {
@@ -186,7 +218,7 @@ void Scanner::take_orders() {
         } else {
             cycle_->report(std::get<Event>(order.request));
         }
-        answered_.push_back(std::move(order.ticket));
+        answered_.push_back({std::move(order.ticket), confirm_by});
     }
 }
 
@@ -204,7 +236,8 @@ bool Scanner::run_is_over() {
     if (now.state == RigState::tripped) {
         launched_ = true;
         tripped_at_ = tripped_at_.value_or(t);
-        safe_at_ = now.outputs_reached ? std::optional(safe_at_.value_or(t)) : std::nullopt;
+        safe_at_ = now.safe_outputs <= Follow::unreadable ? std::optional(safe_at_.value_or(t))
+                                                          : std::nullopt;
         return safe_at_ ? t - *safe_at_ + 1us >= recorded_after_trip
                         : t - *tripped_at_ >= longest_wait_for_device;
     }

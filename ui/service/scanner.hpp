@@ -50,6 +50,8 @@ struct ScanSettings {
 struct Ticket {
     std::atomic<bool> done = false;
     Refusal refusal;
+    /// For a command that makes outputs safe: what reading them back showed.
+    std::optional<Follow> outputs;
 };
 
 /// The scan thread. Everything reaches it through a queue, and leaves through queues and a mailbox.
@@ -69,8 +71,9 @@ public:
     void request_stop() { stop_requested_ = true; }
     [[nodiscard]] bool ended() const { return ended_; }
 
-    /// These two may be read once it has ended.
-    [[nodiscard]] bool left_safe() const { return left_safe_; }
+    /// What was read back of the safe values: at the start, and once it has ended, at the end.
+    [[nodiscard]] const SafeReport& safe_report() const { return safe_report_; }
+    /// This may be read once it has ended.
     [[nodiscard]] const std::string& failure() const { return failure_; }
 
     /// Null if the queue is full. There is always room to stop the rig.
@@ -92,6 +95,12 @@ private:
         std::shared_ptr<Ticket> ticket;
     };
 
+    struct Answer {
+        std::shared_ptr<Ticket> ticket;
+        /// Until then it waits for the safe values to be read back.
+        std::optional<std::chrono::steady_clock::time_point> confirm_by;
+    };
+
     void event(Event event) override;
     void plan(std::shared_ptr<const Plan> plan) override;
     void capture(std::shared_ptr<Capture> capture) override;
@@ -102,6 +111,7 @@ private:
     void wait_until(std::chrono::steady_clock::time_point due);
     void scan(Seconds t);
     void take_orders();
+    void answer(const Snapshot& snapshot);
     void change_fault(FaultChange change, const std::string& who);
     bool run_is_over();
 
@@ -117,7 +127,7 @@ private:
     Ring<Order> orders_{256, {}};
     /// Among those who submit. The scan thread never takes it.
     std::mutex submitting_;
-    std::vector<std::shared_ptr<Ticket>> answered_;
+    std::vector<Answer> answered_;
 
     ScanTiming timing_;
     /// It keeps to the clock, as a real rig always does.
@@ -125,7 +135,7 @@ private:
     bool launched_ = false;
     std::optional<Seconds> tripped_at_;
     std::optional<Seconds> safe_at_;
-    bool left_safe_ = false;
+    SafeReport safe_report_;
     std::string failure_;
     std::atomic<double> speed_ = settings_.speed;
     std::atomic<std::uint64_t> pulse_ = 0;

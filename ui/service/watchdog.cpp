@@ -75,7 +75,7 @@ void Watchdog::work(const std::stop_token& stop) {
     }
     sd_notify(0, "STOPPING=1");
     if (!guard_) return;
-    if (!scanner_->ended() || scanner_->left_safe()) {
+    if (!scanner_->ended() || scanner_->safe_report().good()) {
         guard_->dismiss();
     } else {
         guard_->abandon();

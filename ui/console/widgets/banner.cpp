@@ -126,6 +126,12 @@ void Banner::refresh() {
     } else if (mode == "detached") {
         summary = session_->rig()["database"].toString();
         show_state("NO RIG", "Looking at a database", colours.ink, colours.fill);
+    } else if (state["outputs"] == "unsafe") {
+        show_state("DANGER", "The outputs may still be on. " + state["trip"]["message"].toString(),
+                   Qt::white, colours.danger);
+    } else if (mode == "safe" && state["outputs"] == "pending") {
+        show_state("WAIT", "The safe values have not yet been read back", colours.ink,
+                   colours.caution_fill);
     } else if (mode == "tripped") {
         show_state("TRIPPED", state["trip"]["message"].toString(), Qt::white, colours.danger);
     } else {

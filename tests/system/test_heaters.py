@@ -1,0 +1,61 @@
+"""No heater is left on, and none is called safe that is not."""
+
+import pytest
+from bench import Box, alarms_of, heat, run_bench, write_bench
+from harness import dewline, eventually, query
+
+
+@pytest.fixture
+def box():
+    with Box() as started:
+        yield started
+
+
+def test_a_stop_is_answered_once_the_heater_is_read_back_as_off(tmp_path, box):
+    with run_bench(tmp_path, box) as service:
+        heat(service, box)
+        assert service.get("state")["outputs"] == "driven"
+        box.mishaps += [0.3, 0.3]
+        assert service.command("stop")["outputs"] == "safe"
+        assert box.off
+
+
+def test_a_device_that_ignores_writes_is_never_called_safe(tmp_path, box):
+    with run_bench(tmp_path, box) as service:
+        heat(service, box)
+        box.deaf = True
+        assert service.command("stop")["outputs"] == "unsafe"
+        assert "should be 0, and reads 1" in alarms_of(service)["output-astray"]
+        service.command("reset", status=409)
+        assert service.end() == 1
+        assert "MAY STILL BE ON" in query("events", tmp_path / "run.db")[-1]["message"]
+        assert "MAY STILL BE ON" in dewline("safe", tmp_path / "rig.toml", status=1).stderr
+        box.deaf = False
+        eventually(lambda: box.off and "guard:" in service.log)
+
+
+@pytest.mark.parametrize(("armed", "found"), [(True, 0), (True, 100), (False, 30)])
+def test_an_output_that_is_changed_from_outside_trips_the_rig(tmp_path, box, armed, found):
+    with run_bench(tmp_path, box) as service:
+        if armed:
+            heat(service, box)
+        box.await_polls(2)
+        box.requests.clear()
+        box.holding[0] = found
+        state = service.wait_for(lambda state: state["trip"] and state["outputs"] == "safe")
+        assert state["trip"]["name"] == "output-astray"
+        assert box.off
+        assert (6, 0, 60) not in box.writes
+
+
+@pytest.mark.parametrize("lines", ["", "outputs.heater.read_back = false"])
+def test_what_cannot_be_read_back_is_only_called_written(tmp_path, box, lines):
+    box.write_only, box.holding[0] = not lines, 60
+    said = dewline("safe", write_bench(tmp_path, box, lines)).stderr
+    assert "cannot be read back from" in said
+    assert "heater" in said
+    assert box.off
+    with run_bench(tmp_path, box, lines) as service:
+        heat(service, box)
+        assert service.command("disarm")["outputs"] == "written"
+        assert box.off

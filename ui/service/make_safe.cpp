@@ -1,0 +1,113 @@
+#include "ui/service/make_safe.hpp"
+
+#include <algorithm>
+#include <thread>
+
+#include "control/rig/devices.hpp"
+#include "daq/device/hardware.hpp"
+
+namespace dewline {
+namespace {
+
+using Clock = std::chrono::steady_clock;
+using Outputs = std::vector<OutputWiring>;
+
+/// Makes the outputs of one device safe.
+class Attempts {
+public:
+    Attempts(const Rig& rig, std::size_t device) : rig_(&rig), device_(device) {
+        // A card's analog side is opened apart, so that trouble there cannot keep a contactor on.
+        const bool card = rig.devices[device].driver == Driver::comedi;
+        for (const OutputWiring& output : rig.wiring.outputs) {
+            if (output.device != device) continue;
+            auto group = std::ranges::find_if(groups_, [&](const Outputs& each) {
+                return !card || each.front().port.kind == output.port.kind;
+            });
+            if (group == groups_.end()) group = groups_.emplace(group);
+            group->push_back(output);
+        }
+    }
+
+    /// A dying service holds its locks for a moment, and a lost device may come back.
+    void keep_trying(Clock::time_point deadline) {
+        while (!try_once() && Clock::now() < deadline)
+            std::this_thread::sleep_for(pause_ = std::min(2 * pause_, Seconds{1}));
+    }
+
+    [[nodiscard]] const SafeReport& report() const { return report_; }
+    /// Empty once all is done.
+    [[nodiscard]] std::string failure() const { return groups_.empty() ? "" : failure_; }
+
+private:
+    bool try_once() {
+        std::erase_if(groups_, [this](const Outputs& group) { return write(group); });
+        return groups_.empty();
+    }
+
+    bool write(const Outputs& group) {
+        // A safe value that is a little off is better than none.
+        const bool card = rig_->devices[device_].driver == Driver::comedi;
+        if (write(group, true) || (card && write(group, false))) return true;
+        // A card refuses all of its lines if the rig file has one wrong.
+        const std::string failure = failure_;
+        for (std::size_t i = 0; card && group.size() > 1 && i < group.size(); ++i)
+            write({group[i]}, false);
+        failure_ = failure;
+        return false;
+    }
+
+    bool write(const Outputs& group, bool calibrated) {
+        Rig rig{.devices = rig_->devices};
+        if (!calibrated) rig.devices[device_].comedi.calibration = "none";
+        try {
+            Hardware hardware(make_devices(rig, nullptr), {.outputs = group});
+            hardware.open();
+            const SafeReport report = hardware.confirm_safe();
+            if (!report.good())
+                failure_ = "the safe value was not read back from " + join(report.outputs, ", ");
+            if (!report.good()) return false;
+            for (const std::string& output : report.outputs) report_.add(report.worst, output);
+            return true;
+        } catch (const std::runtime_error& error) {
+            failure_ = error.what();
+            return false;
+        }
+    }
+
+    const Rig* rig_;
+    std::size_t device_;
+    std::vector<Outputs> groups_;
+    SafeReport report_;
+    std::string failure_;
+    Seconds pause_{0.01};
+};
+
+}  // namespace
+
+SafeOutcome make_outputs_safe(const Rig& rig, Seconds patience) {
+    if (rig.on_virtual_time())
+        return {true, "The rig is simulated, so there is nothing to make safe"};
+    const auto deadline = Clock::now() + std::chrono::duration_cast<Clock::duration>(patience);
+    std::vector<Attempts> devices;
+    devices.reserve(rig.devices.size());
+    for (std::size_t device = 0; device < rig.devices.size(); ++device)
+        devices.emplace_back(rig, device);
+    {
+        // All at once, so that no heater waits for another device's timeouts.
+        std::vector<std::jthread> threads;
+        threads.reserve(devices.size());
+        for (Attempts& device : devices)
+            threads.emplace_back([&] { device.keep_trying(deadline); });
+    }
+    SafeReport report;
+    std::vector<std::string> failures;
+    for (const Attempts& device : devices) {
+        if (!device.failure().empty()) failures.push_back(device.failure());
+        for (const std::string& output : device.report().outputs)
+            report.add(device.report().worst, output);
+    }
+    if (failures.empty()) return {true, report.describe()};
+    return {false, "THE OUTPUTS MAY STILL BE ON: " + join(failures, "; ")};
+}
+
+}  // namespace dewline

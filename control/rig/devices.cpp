@@ -1,6 +1,7 @@
 #include "control/rig/devices.hpp"
 
 #include <algorithm>
+#include <thread>
 
 namespace dewline {
 namespace {
@@ -51,6 +52,25 @@ std::unique_ptr<Simulation> make_simulation(const Rig& rig, std::uint64_t seed) 
     for (std::size_t i = 0; i < rig.measured.size(); ++i)
         setup.instruments.push_back(make_instrument(rig, i));
     return std::make_unique<Simulation>(std::move(setup), seed);
+}
+
+void claim_device(const DeviceSpec& device, Claims& claims) {
+    if (!device.link.host.empty()) claims.take_address(device.link.host, device.link.port);
+    if (const std::string path = device.comedi.path + device.link.path; !path.empty())
+        claims.take_file(path);
+}
+
+std::unique_ptr<Claims> claim_devices(const Rig& rig) {
+    const auto deadline = std::chrono::steady_clock::now() + Seconds{2};
+    for (;; std::this_thread::sleep_for(Seconds{0.02})) {
+        try {
+            auto claims = std::make_unique<Claims>();
+            for (const DeviceSpec& device : rig.devices) claim_device(device, *claims);
+            return claims;
+        } catch (const DeviceInUse&) {
+            if (std::chrono::steady_clock::now() > deadline) throw;
+        }
+    }
 }
 
 std::vector<std::unique_ptr<Device>> make_devices(const Rig& rig, Simulation* simulation) {

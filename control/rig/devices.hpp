@@ -5,12 +5,19 @@
 #include <vector>
 
 #include "control/rig/rig.hpp"
+#include "daq/device/claim.hpp"
 #include "daq/sim/simulation.hpp"
 
 namespace dewline {
 
 /// The plant behind a simulated rig's devices, or null for a real rig.
 std::unique_ptr<Simulation> make_simulation(const Rig& rig, std::uint64_t seed);
+
+/// Adds a real device to `claims`, or throws DeviceInUse.
+void claim_device(const DeviceSpec& device, Claims& claims);
+
+/// All of a rig's. It waits a moment for an owner that is on its way out.
+std::unique_ptr<Claims> claim_devices(const Rig& rig);
 
 /// Not yet open. `simulation` is null for a real rig, and otherwise outlives the devices.
 std::vector<std::unique_ptr<Device>> make_devices(const Rig& rig, Simulation* simulation);

@@ -112,7 +112,7 @@ def test_the_guard_makes_the_outputs_safe(guest, signal):
 
 
 def test_a_second_service_on_the_cards_is_refused(guest):
-    assert guest["second"] == "1 dewline: /dev/comedi0: in use by another program"
+    assert guest["second"].startswith("1 dewline: /dev/comedi0: in use by another Dewline")
 
 
 def test_a_detached_card_trips_is_reopened_and_can_be_armed_again(guest):

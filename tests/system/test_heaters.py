@@ -59,3 +59,26 @@ def test_what_cannot_be_read_back_is_only_called_written(tmp_path, box, lines):
         heat(service, box)
         assert service.command("disarm")["outputs"] == "written"
         assert box.off
+
+
+@pytest.mark.parametrize("serial", [False, True], ids=["tcp", "serial"])
+def test_a_device_has_one_owner_by_any_of_its_names(tmp_path, serial):
+    other = tmp_path / "other"
+    other.mkdir()
+    with Box(serial) as box, run_bench(tmp_path, box) as service:
+        heat(service, box)
+        box.address = box.address.replace("127.0.0.1", "localhost")
+        if serial:
+            (other / "port").symlink_to(box.address.split('"')[1])
+            box.address = box.address.replace(box.address.split('"')[1], str(other / "port"))
+        rig, written = write_bench(other, box), box.writes
+        for command in (
+            ("run", rig, "--db", other / "run.db", "--listen", "127.0.0.1:0"),
+            ("safe", rig),
+        ):
+            said = dewline(*command, status=1).stderr
+            assert f"in use by another Dewline, process {service.process.pid}" in said
+        assert box.writes == written
+        assert service.get("state")["state"] == "armed"
+        service.end()
+        dewline("safe", rig)

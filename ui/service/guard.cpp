@@ -95,7 +95,7 @@ int run_guard() {
     if (!cause) return 0;
     const SafeOutcome outcome = rig.simulated()
                                     ? SafeOutcome{true, "The rig was simulated, and ended with it"}
-                                    : make_outputs_safe(rig, device_patience);
+                                    : make_outputs_safe(rig, device_patience, service);
     // The hook comes first, since a terminal can block.
     const Event alarm{EventKind::alarm,   "service-lost", *cause + ". " + outcome.message,
                       Severity::critical, true,           {{}, utc_now()}};

@@ -29,19 +29,35 @@ public:
     }
 
     /// A dying service holds its locks for a moment, and a lost device may come back.
-    void keep_trying(Clock::time_point deadline) {
-        while (!try_once() && Clock::now() < deadline)
-            std::this_thread::sleep_for(pause_ = std::min(2 * pause_, Seconds{1}));
+    void keep_trying(Clock::time_point deadline, int leaving) {
+        const Clock::time_point start = Clock::now();
+        for (Seconds pause{0.02}; !groups_.empty(); pause = std::min(2 * pause, Seconds{1})) {
+            try_once();
+            if (owner_.value_or(leaving) != leaving && Clock::now() - start > Seconds{2}) return;
+            if (groups_.empty() || Clock::now() >= deadline) return;
+            std::this_thread::sleep_for(pause);
+        }
     }
 
+    [[nodiscard]] bool in_use() const { return owner_.has_value(); }
     [[nodiscard]] const SafeReport& report() const { return report_; }
     /// Empty once all is done.
     [[nodiscard]] std::string failure() const { return groups_.empty() ? "" : failure_; }
 
 private:
-    bool try_once() {
+    void try_once() {
+        Claims claims;
+        owner_.reset();
+        try {
+            claim_device(rig_->devices[device_], claims);
+        } catch (const DeviceInUse& error) {
+            owner_ = error.owner;
+            failure_ = error.what();
+            return;
+        } catch (const DeviceError& error) {
+            failure_ = error.what();  // No one is known to have it, so the heaters come first.
+        }
         std::erase_if(groups_, [this](const Outputs& group) { return write(group); });
-        return groups_.empty();
     }
 
     bool write(const Outputs& group) {
@@ -79,12 +95,12 @@ private:
     std::vector<Outputs> groups_;
     SafeReport report_;
     std::string failure_;
-    Seconds pause_{0.01};
+    std::optional<int> owner_;
 };
 
 }  // namespace
 
-SafeOutcome make_outputs_safe(const Rig& rig, Seconds patience) {
+SafeOutcome make_outputs_safe(const Rig& rig, Seconds patience, int leaving) {
     if (rig.on_virtual_time())
         return {true, "The rig is simulated, so there is nothing to make safe"};
     const auto deadline = Clock::now() + std::chrono::duration_cast<Clock::duration>(patience);
@@ -97,7 +113,7 @@ SafeOutcome make_outputs_safe(const Rig& rig, Seconds patience) {
         std::vector<std::jthread> threads;
         threads.reserve(devices.size());
         for (Attempts& device : devices)
-            threads.emplace_back([&] { device.keep_trying(deadline); });
+            threads.emplace_back([&] { device.keep_trying(deadline, leaving); });
     }
     SafeReport report;
     std::vector<std::string> failures;
@@ -107,7 +123,10 @@ SafeOutcome make_outputs_safe(const Rig& rig, Seconds patience) {
             report.add(device.report().worst, output);
     }
     if (failures.empty()) return {true, report.describe()};
-    return {false, "THE OUTPUTS MAY STILL BE ON: " + join(failures, "; ")};
+    return {false, "THE OUTPUTS MAY STILL BE ON: " + join(failures, "; ") +
+                       (std::ranges::any_of(devices, &Attempts::in_use)
+                            ? ". That one has the outputs: stop it with dewline ctl stop"
+                            : "")};
 }
 
 }  // namespace dewline

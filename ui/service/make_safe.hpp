@@ -12,7 +12,8 @@ struct SafeOutcome {
 };
 
 /// Opens the rig's devices, writes the safe values and reads them back, trying for as long as
-/// `patience`. Trouble with one output keeps no other on.
-SafeOutcome make_outputs_safe(const Rig& rig, Seconds patience);
+/// `patience`. Trouble with one output keeps no other on. A device that another process owns is
+/// left to it, unless that is `leaving`, which is waited for.
+SafeOutcome make_outputs_safe(const Rig& rig, Seconds patience, int leaving = -1);
 
 }  // namespace dewline

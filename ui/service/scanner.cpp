@@ -49,6 +49,7 @@ Scanner::Scanner(const Rig& rig, ScanSettings settings, Recorder& recorder,
       on_event_(std::move(on_event)),
       simulation_(make_simulation(rig, settings_.seed)),
       faults_due_(schedule(settings_.faults, simulation_.get())),
+      claims_(claim_devices(rig)),
       cycle_(std::make_unique<Cycle>(rig, make_devices(rig, simulation_.get()),
                                      static_cast<Journal&>(*this), recorder.start())),
       mailbox_(cycle_->snapshot()) {
@@ -106,6 +107,7 @@ void Scanner::work() {
     // Closing can wait for an instrument, and must not be taken for a hung scan.
     ended_ = true;
     cycle_.reset();
+    claims_.reset();
 }
 
 void Scanner::scan_until_done() {

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "control/scan/cycle.hpp"
+#include "daq/device/claim.hpp"
 #include "daq/sim/simulation.hpp"
 #include "db/store/recorder.hpp"
 #include "ui/service/mailbox.hpp"
@@ -121,6 +122,7 @@ private:
     std::function<void(const Event&)> on_event_;
     std::unique_ptr<Simulation> simulation_;
     std::vector<std::pair<Seconds, std::size_t>> faults_due_;
+    std::unique_ptr<Claims> claims_;
     std::unique_ptr<Cycle> cycle_;
     Mailbox<Snapshot> mailbox_;
 

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "daq/device/device.hpp"
+
+namespace dewline {
+
+class DeviceInUse : public DeviceError {
+public:
+    DeviceInUse(const std::string& device, int owner);
+
+    /// The process that has it, or 0 if that cannot be seen.
+    int owner;
+};
+
+/// Devices that this process owns, among all of Dewline on this machine and whoever the user. A
+/// claim is a name in the kernel's abstract socket space: it needs no shared folder, and it goes
+/// with the process however that ends.
+class Claims {
+public:
+    Claims() = default;
+    ~Claims() { release(); }
+    Claims(const Claims&) = delete;
+    Claims& operator=(const Claims&) = delete;
+
+    /// These throw DeviceInUse. A device is the same by any of its names.
+    void take_file(const std::string& path);
+    void take_address(const std::string& host, unsigned port);
+
+    void release();
+
+private:
+    void take(const std::string& key, const std::string& device);
+
+    std::vector<std::pair<std::string, int>> held_;
+};
+
+}  // namespace dewline

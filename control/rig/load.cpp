@@ -227,6 +227,16 @@ Rig load_rig(const std::filesystem::path& path) {
     return load(path.string(), read_from_disk, std::filesystem::exists(calibrations_path(path)));
 }
 
+Rig load_outputs(const std::filesystem::path& path) {
+    Rig rig;
+    Section file(read_with_includes(path.string(), read_from_disk, rig.files), "rig file");
+    read_devices(rig, file);
+    std::vector<Section> outputs = templated(file, "outputs", "output");
+    Section safety = file.child("safety");
+    declare_outputs(rig, outputs, safety);
+    return rig;
+}
+
 Rig load_rig(const std::vector<SourceFile>& files) {
     const bool has_calibrations =
         std::ranges::count(files, calibrations_path(files.at(0).path).string(), &SourceFile::path) >

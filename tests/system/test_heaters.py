@@ -82,3 +82,36 @@ def test_a_device_has_one_owner_by_any_of_its_names(tmp_path, serial):
         assert service.get("state")["state"] == "armed"
         service.end()
         dewline("safe", rig)
+
+
+FAILED_STARTS = {
+    "unknown option": ("", ["--nonsense"]),
+    "no matrix": ("", ["--matrix", "absent.csv"]),
+    "bad address": ("", ["--listen", "nowhere"]),
+    "not a database": ("", ["--db", "bench.toml"]),
+    "mistake in a loop": ("loops.bath.gian = 1", []),
+    "no such register": ("channels.T_bath.channel = 500", []),
+}
+
+
+@pytest.mark.parametrize("failure", FAILED_STARTS)
+def test_a_start_that_fails_still_makes_the_outputs_safe(tmp_path, box, failure):
+    lines, options = FAILED_STARTS[failure]
+    box.holding[0], box.coils[0] = 60, 1
+    usual = {"--db": "run.db", "--listen": "127.0.0.1:0"}
+    options = options + [word for pair in usual.items() if pair[0] not in options for word in pair]
+    status = 1 if "register" in failure else 2
+    result = dewline(
+        "run", write_bench(tmp_path, box, lines), *options, status=status, cwd=tmp_path
+    )
+    assert result.stderr.endswith("The outputs are safe\n")
+    assert box.off
+
+
+@pytest.mark.parametrize(
+    ("lines", "said"), [("not TOML", "WERE NOT MADE SAFE"), ("nonsense = 1", "MAY STILL BE ON")]
+)
+def test_one_that_cannot_says_so_loudly(tmp_path, box, lines, said):
+    box.silent = True
+    rig = write_bench(tmp_path, box, lines, timeout=0.1)
+    assert said in dewline("run", rig, "--db", tmp_path / "run.db", status=2).stderr

@@ -9,6 +9,7 @@
 #include "reduction/text/error.hpp"
 #include "ui/cli/commands.hpp"
 #include "ui/service/guard.hpp"
+#include "ui/service/make_safe.hpp"
 #include "ui/service/notice.hpp"
 
 namespace dewline {
@@ -36,15 +37,33 @@ public:
         try {
             app_.parse(argc, argv);
         } catch (const CLI::ParseError& error) {
+            if (error.get_exit_code() != 0) make_safe();
             return app_.exit(error) == 0 ? 0 : 2;
         }
-        if (chosen_) return chosen_(options_);
-        notice(app_.help());
-        return 2;
+        if (!chosen_) notice(app_.help());
+        try {
+            return chosen_ ? chosen_(options_) : 2;
+        } catch (const std::exception&) {
+            make_safe();
+            throw;
+        }
     }
+
+    /// What became of the outputs after a failure. It is said last.
+    [[nodiscard]] const std::string& aftermath() const { return aftermath_; }
 
 private:
     using Action = std::function<int(const cli::Options&)>;
+
+    /// A start may follow a crash, so one that fails, for whatever reason, still tries this.
+    void make_safe() {
+        for (const CLI::App* command : app_.get_subcommands()) {
+            const bool real_run = command->get_name() == "run" && command->count("--replay") == 0;
+            if ((real_run || command->get_name() == "safe") && command->count("RIG") > 0)
+                aftermath_ =
+                    make_safe_after_failure(command->get_option("RIG")->results().front()).message;
+        }
+    }
 
     CLI::App& add(const std::string& name, const std::string& summary, const Action& action) {
         return *app_.add_subcommand(name, summary)->callback([this, action] { chosen_ = action; });
@@ -445,23 +464,27 @@ private:
     CLI::App app_{"Dewline runs a two-phase heat-transfer test rig.", "dewline"};
     cli::Options options_;
     Action chosen_;
+    std::string aftermath_;
 };
 
 }  // namespace
 
 int run_command_line(int argc, char** argv) {
     warn_of_missing_logs(notice);
+    CommandLine command_line;
+    int status = 1;
     try {
-        const int status = CommandLine().run(argc, argv);
+        const int outcome = command_line.run(argc, argv);
         if (std::fflush(stdout) != 0) throw std::runtime_error("cannot write to standard output");
-        return status;
+        status = outcome;
     } catch (const InputError& error) {
         notice(error.what());
-        return 2;
+        status = 2;
     } catch (const std::exception& error) {
         notice(std::string("dewline: ") + error.what());
-        return 1;
     }
+    if (!command_line.aftermath().empty()) notice(command_line.aftermath());
+    return status;
 }
 
 }  // namespace dewline

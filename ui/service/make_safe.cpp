@@ -4,6 +4,7 @@
 #include <thread>
 
 #include "control/rig/devices.hpp"
+#include "control/rig/load.hpp"
 #include "daq/device/hardware.hpp"
 
 namespace dewline {
@@ -127,6 +128,18 @@ SafeOutcome make_outputs_safe(const Rig& rig, Seconds patience, int leaving) {
                        (std::ranges::any_of(devices, &Attempts::in_use)
                             ? ". That one has the outputs: stop it with dewline ctl stop"
                             : "")};
+}
+
+SafeOutcome make_safe_after_failure(const std::filesystem::path& rig_file) {
+    try {
+        const Rig rig = load_outputs(rig_file);
+        if (rig.on_virtual_time() || rig.outputs.empty()) return {true, ""};
+        return make_outputs_safe(rig, Seconds{2});
+    } catch (const std::runtime_error&) {
+        return {false,
+                "THE OUTPUTS WERE NOT MADE SAFE, since the rig file's devices and outputs cannot "
+                "be read"};
+    }
 }
 
 }  // namespace dewline

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <filesystem>
+
 #include "control/rig/rig.hpp"
 
 namespace dewline {
@@ -15,5 +17,9 @@ struct SafeOutcome {
 /// `patience`. Trouble with one output keeps no other on. A device that another process owns is
 /// left to it, unless that is `leaving`, which is waited for.
 SafeOutcome make_outputs_safe(const Rig& rig, Seconds patience, int leaving = -1);
+
+/// The same for whatever can be read of a rig file, after a start that failed. Its message is empty
+/// if there are no real outputs.
+SafeOutcome make_safe_after_failure(const std::filesystem::path& rig_file);
 
 }  // namespace dewline

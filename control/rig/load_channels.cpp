@@ -49,6 +49,7 @@ void read_measured(Rig& rig, Section& section, SignalId id) {
     } else if (section.has("gauge") && unit.dimension == parse_unit("Pa").dimension) {
         read_reference(rig, section, "gauge", channel);
     }
+    read_fault_codes(rig, wiring, section, channel);
     rig.wiring.inputs.push_back(wiring);
     rig.measured.push_back(channel);
 }
@@ -58,6 +59,9 @@ void read_typed(Rig& rig, Section& section, SignalId id) {
     TypedChannel channel{.signal = id,
                          .range = section.interval("typed", unit),
                          .initial = section.quantity_if_given("initial", unit)};
+    const Interval plausible = rig.signals[id].plausible;
+    channel.range = {std::max(channel.range.low, plausible.low),
+                     std::min(channel.range.high, plausible.high)};
     if (channel.initial && !channel.range.contains(*channel.initial)) {
         section.fail("initial", R"("initial" is outside "typed")");
     }
@@ -182,7 +186,9 @@ void declare_channels(Rig& rig, std::vector<Section>& channels) {
                                   "changeover",
                                   "between",
                                   "lag",
-                                  "lag_shown_by"};
+                                  "lag_shown_by",
+                                  "plausible",
+                                  "fault_codes"};
     keys.insert(keys.end(), input_keys().begin(), input_keys().end());
     for (Section& section : channels) {
         section.allow(keys);
@@ -261,6 +267,7 @@ void declare_constants(Rig& rig, Section& reducer, Section& file) {
 void read_channels(Rig& rig, std::vector<Section>& channels) {
     for (SignalId id = 0; id < channels.size(); ++id) {
         Section& section = channels[id];
+        read_plausible(rig.signals[id], section);
         switch (rig.signals[id].role) {
             case Role::measured: read_measured(rig, section, id); break;
             case Role::typed: read_typed(rig, section, id); break;

@@ -58,9 +58,9 @@ ReplaySettings read_replay(Section& section) {
 }
 
 DeviceSpec read_device(Section& section) {
-    section.allow({"driver", "plant", "path", "calibration", "host", "port", "baud", "parity",
-                   "stop_bits", "flow", "unit_id", "poll", "timeout", "encoding", "sheet",
-                   "decimal", "dates", "units", "block"});
+    section.allow({"driver", "plant",     "path",  "calibration", "host",  "port",       "baud",
+                   "parity", "stop_bits", "flow",  "unit_id",     "poll",  "timeout",    "encoding",
+                   "sheet",  "decimal",   "dates", "units",       "block", "fault_codes"});
     require_identifier(section, section.name());
     DeviceSpec device{.name = section.name(),
                       .origin = section.origin(),
@@ -75,6 +75,7 @@ DeviceSpec read_device(Section& section) {
             break;
         default: device.link = read_link(section, device.driver == Driver::modbus);
     }
+    if (section.has("fault_codes")) device.fault_codes = section.quantities("fault_codes", {});
     section.finish();
     return device;
 }

@@ -55,6 +55,9 @@ void declare_results(Rig& rig, Section& reducer);
 void declare_constants(Rig& rig, Section& reducer, Section& file);
 void read_channels(Rig& rig, std::vector<Section>& channels);
 void read_calibrations(Rig& rig, const SourceFile& source);
+void read_plausible(Signal& signal, Section& section);
+void read_fault_codes(const Rig& rig, const InputWiring& wiring, Section& section,
+                      MeasuredChannel& channel);
 void order_steps(Rig& rig);
 
 void declare_outputs(Rig& rig, std::vector<Section>& outputs, Section& safety);

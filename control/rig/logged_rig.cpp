@@ -58,8 +58,22 @@ double survey_times(Log& log, LoggedRig& result) {
     return std::clamp(std::round(1e4 * steps[steps.size() / 2]) / 1e4, 1e-3, 1800.0);
 }
 
-/// For each channel that a log has, its column as "#3".
-using Columns = std::map<std::string, std::string>;
+struct Column {
+    /// Such as "#3".
+    std::string place;
+    /// The channel's fault codes as this column would hold them, in SI.
+    std::vector<double> codes;
+};
+
+/// For each channel that a log has.
+using Columns = std::map<std::string, Column>;
+
+const MeasuredChannel* measured_named(const Rig& rig, const std::string& name) {
+    const auto found = std::ranges::find(rig.measured, name, [&](const MeasuredChannel& each) {
+        return rig.signals[each.signal].name;
+    });
+    return found != rig.measured.end() ? &*found : nullptr;
+}
 
 std::span<const Signal> channels_of(const Rig& rig) {
     return std::span(rig.signals).first(rig.results.front());
@@ -75,8 +89,12 @@ Columns find_columns(const Rig& rig, const Log& log, const LogMapping& mapping) 
                                                       ? log.require(mapping.columns.at(signal.name))
                                                       : log.find(signal.name);
         if (!column) continue;
-        static_cast<void>(log.unit_of(*column, signal.unit));
-        columns[signal.name] = fmt::format("#{}", *column + 1);
+        const Unit unit = log.unit_of(*column, signal.unit);
+        Column& found = columns[signal.name] = {fmt::format("#{}", *column + 1)};
+        if (const MeasuredChannel* channel = measured_named(rig, signal.name)) {
+            for (const double code : channel->fault_signals)
+                found.codes.push_back(unit.to_si(code));
+        }
     }
     return columns;
 }
@@ -91,7 +109,7 @@ public:
             known_[id] = columns.contains(signal.name);
             given[id] = known_[id] && signal.role == Role::derived;
             if (known_[id] || signal.role == Role::measured)
-                replace_channel(signal, known_[id] ? columns.at(signal.name) : "");
+                replace_channel(signal, known_[id] ? columns.at(signal.name) : Column{});
         }
         static_cast<void>(
             Analysis(rig, given));  // It refuses a column that would have no uncertainty.
@@ -141,11 +159,37 @@ public:
     }
 
 private:
-    void replace_channel(const Signal& signal, const std::string& column) {
-        const auto measured = std::ranges::find(
-            rig_->measured, signal.name,
-            [&](const MeasuredChannel& each) { return rig_->signals[each.signal].name; });
-        const bool stated = measured != rig_->measured.end();
+    /// A log holds values, where a device gave its own numbers, and a typed channel's bounds hold
+    /// for it.
+    [[nodiscard]] std::string limits_of(const Signal& signal, std::vector<double> codes) const {
+        const auto id = static_cast<SignalId>(&signal - rig_->signals.data());
+        if (const MeasuredChannel* channel = measured_named(*rig_, signal.name)) {
+            const Sensor& sensor =
+                *rig_->wiring.inputs[static_cast<std::size_t>(channel - rig_->measured.data())]
+                     .sensor;
+            codes.insert(codes.end(), channel->fault_values.begin(), channel->fault_values.end());
+            for (const double code : channel->fault_signals)
+                codes.push_back(sensor.convert(code, channel->fixed_reference).value);
+        }
+        std::erase_if(codes, [](double code) { return !std::isfinite(code); });
+        std::ranges::sort(codes);
+        codes.erase(std::ranges::unique(codes).begin(), codes.end());
+        std::vector<std::string> quantities;
+        quantities.reserve(codes.size());
+        for (const double code : codes)
+            quantities.push_back(toml_string(
+                fmt::format("{:.12g} {}", signal.unit.from_si(code), signal.unit.symbol)));
+        const auto typed = std::ranges::find(rig_->typed, id, &TypedChannel::signal);
+        const Interval range = typed != rig_->typed.end() ? typed->range : signal.plausible;
+        // A value on a bound stays within it through single precision.
+        return fmt::format("plausible = [{:.9e}, {:.9e}]\nfault_codes = [{}]\n",
+                           range.low - 2e-7 * std::abs(range.low),
+                           range.high + 2e-7 * std::abs(range.high), join(quantities, ", "));
+    }
+
+    void replace_channel(const Signal& signal, const Column& column) {
+        const MeasuredChannel* measured = measured_named(*rig_, signal.name);
+        const bool stated = measured != nullptr;
         const Tolerance limit =
             stated ? measured->stated_uncertainty : signal.uncertainty.value_or(Tolerance{});
         without_.push_back("channels." + signal.name);
@@ -153,9 +197,10 @@ private:
             "\n[channels.{}]\ndevice = \"replayed_log\"\ncolumn = \"{}\"\nlabel = {}\nunit = "
             "{}\ndifference = {}\n"
             "uncertainty = \"{} + {} of reading\"\nerrs_with = {}\n",
-            signal.name, column, toml_string(signal.label), toml_string(signal.unit.symbol),
+            signal.name, column.place, toml_string(signal.label), toml_string(signal.unit.symbol),
             signal.unit.difference, limit.absolute, limit.relative,
             toml_string(stated ? measured->stated_source : signal.source));
+        text_ += limits_of(signal, column.codes);
     }
 
     [[nodiscard]] bool all_known(const std::vector<SignalId>& ids) const {
@@ -256,7 +301,9 @@ Rig with_same_log(const Rig& rig, const Rig& logged) {
     if (rig.replayed()) return rig;
     Columns columns;
     for (const InputWiring& input : logged.wiring.inputs) {
-        if (!input.port.function.empty()) columns[input.port.name] = input.port.function;
+        if (!input.port.function.empty())
+            columns[input.port.name] = {input.port.function,
+                                        measured_named(logged, input.port.name)->fault_values};
     }
     Overlay overlay(rig, columns);
     overlay.drop_checks();

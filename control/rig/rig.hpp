@@ -33,6 +33,8 @@ struct DeviceSpec {
     ComediSettings comedi;
     LinkSettings link;
     ReplaySettings replay;
+    /// The numbers that it gives for any broken sensor.
+    std::vector<double> fault_codes;
 };
 
 /// Something that the operator sees and notes with a point, such as the flow regime.

@@ -34,6 +34,8 @@ struct Signal {
     std::string source;
     /// Of a constant.
     double value = unknown;
+    /// A channel's value outside this is over range.
+    Interval plausible{-1e30, 1e30};
 };
 
 struct Formula {
@@ -67,6 +69,9 @@ struct MeasuredChannel {
     Tolerance stated_uncertainty;
     std::string stated_source;
     std::optional<Calibration> calibration;
+    /// What a device gives for a broken sensor: as its own number, and as a value in SI.
+    std::vector<double> fault_signals;
+    std::vector<double> fault_values;
 
     [[nodiscard]] std::optional<SignalId> standard() const {
         return calibration ? calibration->standard : std::nullopt;

@@ -125,6 +125,13 @@ std::vector<Point> reduce_table(const Rig& rig, const Table& table) {
         columns.push_back(
             column ? table.quantities(*column, signal.unit)
                    : std::vector(table.rows(), without_column(rig, id).value_or(unknown)));
+        for (std::size_t row = 0; column && row < table.rows(); ++row) {
+            const double value = columns.back()[row];
+            if (!std::isnan(value) && !signal.plausible.contains(value))
+                throw InputError(table.origin(row),
+                                 fmt::format("{} cannot be {}", signal.name,
+                                             format_quantity(value, signal.unit)));
+        }
     }
 
     std::vector<Point> points;

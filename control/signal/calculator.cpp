@@ -6,6 +6,19 @@
 namespace dewline {
 namespace {
 
+/// As equal as numbers that have been through single precision can be.
+bool is_among(const std::vector<double>& codes, double value) {
+    return std::ranges::any_of(
+        codes, [&](double code) { return std::abs(value - code) <= 1.2e-7 * std::abs(code); });
+}
+
+Reading if_plausible(const Signal& signal, Reading reading) {
+    if (usable(reading.status) && std::isfinite(reading.value) &&
+        !signal.plausible.contains(reading.value))
+        reading.status = Status::over_range;
+    return reading;
+}
+
 Reading average(const SignalTable& table, std::span<const SignalId> members) {
     Reading mean{0, Status::good};
     double count = 0;
@@ -57,7 +70,10 @@ void Calculator::scan(std::span<const Reading> sensors, Seconds dt) {
             continue;
         }
         settle(step);
-        if (step.kind == Step::Kind::derived) apply_lag(step.index, dt);
+        if (step.kind != Step::Kind::derived) continue;
+        const SignalId id = step.gives.front();
+        table_->set(id, if_plausible(rig_->signals[id], (*table_)[id]));
+        apply_lag(step.index, dt);
     }
 }
 
@@ -96,9 +112,12 @@ void Calculator::convert(std::size_t index, const Reading& sensor) {
         return;
     }
     Reading reading = rig_->wiring.inputs[index].sensor->convert(sensor.value, reference.value);
+    if (is_among(channel.fault_signals, sensor.value) ||
+        is_among(channel.fault_values, reading.value))
+        reading.status = Status::open;
     if (channel.calibration) reading.value = channel.calibration->correction(reading.value);
     reading.age = sensor.age;
-    table_->set(channel.signal, reading);
+    table_->set(channel.signal, if_plausible(rig_->signals[channel.signal], reading));
 }
 
 Reading Calculator::derive(std::size_t index) const {

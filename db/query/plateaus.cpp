@@ -47,18 +47,20 @@ Source from_database(const Rig& rig, const CalibrationRequest& request,
     };
 }
 
-Source from_log(const std::shared_ptr<Log>& log, const Unit& like,
+Source from_log(const std::shared_ptr<Log>& log, const Signal& like,
                 const std::vector<std::string>& names) {
     std::vector<std::pair<std::size_t, Unit>> columns;
     columns.reserve(names.size());
     for (const std::string& name : names)
-        columns.emplace_back(log->require(name), log->unit_of(log->require(name), like));
-    return [log, columns](Interval times, const Visit& visit) {
+        columns.emplace_back(log->require(name), log->unit_of(log->require(name), like.unit));
+    return [log, columns, plausible = like.plausible](Interval times, const Visit& visit) {
         log->rewind();
         std::vector<double> values(columns.size());
         while (const Log::Row* row = log->next()) {
             for (std::size_t i = 0; i < columns.size(); ++i)
                 values[i] = columns[i].second.to_si(row->values[columns[i].first]);
+            std::ranges::replace_if(
+                values, [&](double value) { return !plausible.contains(value); }, unknown);
             if (std::isnan(row->t) || times.contains(row->t)) visit(row->t, values);
         }
     };
@@ -126,13 +128,14 @@ std::vector<std::vector<Plateau>> one_for_each_row(const Source& source,
 }  // namespace
 
 std::vector<std::vector<Plateau>> find_plateaus(const Rig& rig, const CalibrationRequest& request) {
-    const Unit& unit = rig.signals[index_of(rig.signals, request.channels.at(0), "channel")].unit;
+    const Signal& first = rig.signals[index_of(rig.signals, request.channels.at(0), "channel")];
+    const Unit& unit = first.unit;
     std::vector<std::string> names = request.channels;
     if (!request.reference.empty()) names.push_back(request.reference);
     const auto log = is_database(request.source)
                          ? nullptr
                          : std::make_shared<Log>(request.source, request.options);
-    const Source source = log ? from_log(log, unit, names) : from_database(rig, request, names);
+    const Source source = log ? from_log(log, first, names) : from_database(rig, request, names);
     std::vector<std::vector<Plateau>> plateaus(request.channels.size());
 
     if (log && std::isnan(log->next()->t)) return one_for_each_row(source, request);

@@ -45,6 +45,42 @@ private:
     std::vector<Reading> sensors_;
 };
 
+/// Counts the values that a log has and the rig does not believe.
+class Disbelieved {
+public:
+    explicit Disbelieved(const Rig& rig) : rig_(&rig) {}
+
+    void add(std::span<const Reading> sensors, const SignalTable& table, std::size_t line) {
+        for (std::size_t i = 0; i < sensors.size(); ++i) {
+            const SignalId id = rig_->measured[i].signal;
+            if (usable(sensors[i].status) && !usable(table[id].status))
+                ++found_.try_emplace(id, First{line, sensors[i].value}).first->second.rows;
+        }
+    }
+
+    [[nodiscard]] std::vector<std::string> notes() const {
+        std::vector<std::string> notes;
+        for (const auto& [id, first] : found_) {
+            const Signal& signal = rig_->signals[id];
+            notes.push_back(fmt::format(
+                "{} is impossible or a fault code in {} rows, which count as missing: the first is "
+                "{} on line {}",
+                signal.name, first.rows, format_quantity(first.value, signal.unit), first.line));
+        }
+        return notes;
+    }
+
+private:
+    struct First {
+        std::size_t line = 0;
+        double value = 0;
+        std::size_t rows = 0;
+    };
+
+    const Rig* rig_;
+    std::map<SignalId, First> found_;
+};
+
 /// The same for a copy under another name.
 std::string fingerprint(Log& log, std::size_t rows) {
     double sum = 0;
@@ -91,6 +127,7 @@ Imported import_log(const LoggedRig& logged, const std::filesystem::path& databa
     Calculator calculator(rig, table);
     Harvest harvest(rig);
     Imported imported;
+    Disbelieved disbelieved(rig);
     std::vector<std::size_t> hindrances(rig.signals.size());
     Frame frame;
     double last_stamp = unknown;
@@ -104,6 +141,7 @@ Imported import_log(const LoggedRig& logged, const std::filesystem::path& databa
         now = {t, start.utc + row->t};
         const std::vector<Reading>& sensors = columns.sensors(*row);
         calculator.scan(sensors, dt);
+        disbelieved.add(sensors, table, row->line);
         frame.fill(frame.scan + 1, now, table.readings().first(rig.recorded), sensors);
         writer.add(frame);
 
@@ -126,6 +164,7 @@ Imported import_log(const LoggedRig& logged, const std::filesystem::path& databa
                 .when = now});
     writer.end_run(frame.scan, now);
     std::ranges::move(writer.commit(), std::back_inserter(imported.points));
+    imported.notes = disbelieved.notes();
     const auto worst = std::ranges::max_element(hindrances);
     if (*worst > 0) {
         imported.hindrance =

@@ -9,6 +9,8 @@ struct Imported {
     std::vector<StoredPoint> points;
     /// What most often kept the log from being steady.
     std::string hindrance;
+    /// One for each channel that had impossible values or fault codes.
+    std::vector<std::string> notes;
 };
 
 /// Stores a log's rows as the scans of a new run, and a point for each steady stretch. Throws

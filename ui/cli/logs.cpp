@@ -131,6 +131,7 @@ int inspect(const Options& options) {
 int import(const Options& options) {
     const LoggedRig logged = logged_rig(options);
     const Imported imported = import_log(logged, options.database);
+    for (const std::string& note : imported.notes) notice("Note: " + note);
     if (options.json) print_json(points_json(imported.points));
     if (!options.json && !imported.points.empty())
         print_points(logged.rig, imported.points, units_of(options, UnitSystem::lab));

@@ -28,6 +28,9 @@ std::vector<AlarmSpec> all_alarms(const Rig& rig) {
     add_trip("output-astray", "An output does not follow");
     for (const DeviceSpec& device : rig.devices) {
         add_trip("device-lost-" + device.name, "The device " + device.name + " was lost");
+        alarms.push_back({.name = "device-silent-" + device.name,
+                          .label = "The device " + device.name + " gives no readings",
+                          .severity = Severity::critical});
     }
     return alarms;
 }

@@ -12,7 +12,7 @@
 
 namespace dewline {
 
-/// Alarms that every rig has. Each device has one more, for its loss.
+/// Alarms that every rig has. Each device has two more, for its loss and for its silence.
 enum class SystemAlarm : std::uint8_t {
     stop,
     guard,
@@ -30,6 +30,14 @@ std::vector<AlarmSpec> all_alarms(const Rig& rig);
 
 inline std::size_t alarm_index(const Rig& rig, SystemAlarm alarm) {
     return rig.safety.alarms.size() + static_cast<std::size_t>(alarm);
+}
+
+inline std::size_t lost_alarm(const Rig& rig, std::size_t device) {
+    return alarm_index(rig, SystemAlarm::first_device) + 2 * device;
+}
+
+inline std::size_t silent_alarm(const Rig& rig, std::size_t device) {
+    return lost_alarm(rig, device) + 1;
 }
 
 struct AlarmStatus {

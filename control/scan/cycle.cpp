@@ -13,6 +13,7 @@ namespace {
 /// A pause in the scans at least this long is a gap in the record, and spoils a steady window.
 constexpr Seconds shortest_gap{1};
 constexpr Seconds overrun_alarm_lasts{60};
+constexpr Seconds shortest_silence{0.5};
 
 }  // namespace
 
@@ -30,7 +31,8 @@ Cycle::Cycle(const Rig& rig, std::vector<std::unique_ptr<Device>> devices, Journ
       supervisor_(rig, table_, outputs_, loops_, [this](Event event) { report(std::move(event)); }),
       sequencer_(rig, table_, loops_, supervisor_, journal,
                  [this](Event event) { report(std::move(event)); }),
-      lost_since_(rig.devices.size()) {
+      lost_since_(rig.devices.size()),
+      silent_since_(rig.devices.size()) {
     hardware_.open();
     for (const TypedChannel& channel : rig.typed) {
         if (channel.initial)
@@ -50,6 +52,7 @@ const Snapshot& Cycle::scan(Moment when, const Health& health) {
     calculator_.scan(snapshot_.sensors, dt);
 
     watch_devices();
+    watch_readings();
     watch_service(health);
     supervisor_.update(when.t);
     sequencer_.update(when, dt, can_store_);
@@ -100,7 +103,7 @@ void Cycle::age_typed_channels(Seconds dt) {
 void Cycle::watch_devices() {
     const Seconds now = snapshot_.when.t;
     for (std::size_t device = 0; device < lost_since_.size(); ++device) {
-        const std::size_t alarm = alarm_index(*rig_, SystemAlarm::first_device) + device;
+        const std::size_t alarm = lost_alarm(*rig_, device);
         const std::string& name = rig_->devices[device].name;
         std::optional<Seconds>& since = lost_since_[device];
         if (hardware_.lost(device) && !since) {
@@ -115,6 +118,37 @@ void Cycle::watch_devices() {
             supervisor_.alarms().clear(alarm);
             since.reset();
         }
+    }
+}
+
+/// A device that is open, and yet has an input that it no longer answers for. Only an interlock on
+/// that input trips the rig.
+void Cycle::watch_readings() {
+    const Seconds now = snapshot_.when.t;
+    const std::vector<InputWiring>& inputs = rig_->wiring.inputs;
+    for (std::size_t device = 0; device < silent_since_.size() && !rig_->replayed(); ++device) {
+        std::size_t input = 0;
+        while (input < inputs.size() &&
+               (inputs[input].device != device || snapshot_.sensors[input].status != Status::stale))
+            ++input;
+        const bool silent = input < inputs.size() && !hardware_.lost(device);
+        const std::size_t alarm = silent_alarm(*rig_, device);
+        const bool raised = supervisor_.alarms().statuses()[alarm].active;
+        const std::string& name = rig_->devices[device].name;
+        std::optional<Seconds>& since = silent_since_[device];
+        if (silent) since = since.value_or(now);
+        if (silent && !raised && now - *since >= shortest_silence) {
+            supervisor_.raise(alarm, inputs[input].port.name + " is stale", now);
+            report({EventKind::gap, name,
+                    "no readings of " + inputs[input].port.name + " from here on"});
+        } else if (!silent && raised) {
+            if (!hardware_.lost(device))
+                report({EventKind::gap, name,
+                        fmt::format("answers again, after {:.1f} s",
+                                    (now - since.value_or(now)).count())});
+            supervisor_.alarms().clear(alarm);
+        }
+        if (!silent) since.reset();
     }
 }
 

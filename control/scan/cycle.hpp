@@ -57,6 +57,7 @@ private:
     void watch_service(const Health& health);
     void watch_devices();
     void watch_outputs();
+    void watch_readings();
     void publish();
 
     const Rig* rig_;
@@ -71,6 +72,7 @@ private:
     Supervisor supervisor_;
     Sequencer sequencer_;
     std::vector<std::optional<Seconds>> lost_since_;
+    std::vector<std::optional<Seconds>> silent_since_;
     Seconds first_scan_{};
     Seconds last_overrun_{};
     bool can_store_ = true;

@@ -56,3 +56,14 @@ def test_the_same_limits_hold_for_a_log(tmp_path, box, lines, wall):
     if "codes" not in lines:
         said = dewline("reduce", rig, tmp_path / "log.csv", status=2).stderr
         assert "log.csv:22: T_wall_0 cannot be" in said
+
+
+def test_a_device_with_only_inputs_that_falls_silent_is_a_gap_and_an_alarm(tmp_path, box):
+    lines = "without = ['outputs', 'loops', 'safety', 'interlocks']"
+    with run_bench(tmp_path, box, lines, timeout=0.3) as service:
+        box.silent = True
+        eventually(lambda: "device-silent-box" in alarms_of(service))
+        box.silent = False
+        eventually(lambda: "answers again" in str(service.get("events")))
+        assert "no readings of m_ref" in str(service.get("events"))
+        assert service.get("state")["state"] == "safe"

@@ -26,6 +26,10 @@ std::vector<AlarmSpec> all_alarms(const Rig& rig) {
     alarms.push_back({.name = "calibration-expired", .label = "A calibration has run out"});
     alarms.push_back({.name = "disk-low", .label = "The database's disk is nearly full"});
     add_trip("output-astray", "An output does not follow");
+    alarms.push_back({.name = "driven-blind",
+                      .label = "An output set by hand has lost its sensor",
+                      .severity = Severity::critical,
+                      .latching = true});
     for (const DeviceSpec& device : rig.devices) {
         add_trip("device-lost-" + device.name, "The device " + device.name + " was lost");
         alarms.push_back({.name = "device-silent-" + device.name,

@@ -22,6 +22,7 @@ enum class SystemAlarm : std::uint8_t {
     calibration,
     disk_low,
     output_astray,
+    blind,
     first_device
 };
 

@@ -29,6 +29,7 @@ Cycle::Cycle(const Rig& rig, std::vector<std::unique_ptr<Device>> devices, Journ
       outputs_(rig, table_),
       loops_(rig, table_, outputs_),
       supervisor_(rig, table_, outputs_, loops_, [this](Event event) { report(std::move(event)); }),
+      hand_watch_(rig, table_, loops_, supervisor_),
       sequencer_(rig, table_, loops_, supervisor_, journal,
                  [this](Event event) { report(std::move(event)); }),
       lost_since_(rig.devices.size()),
@@ -55,6 +56,7 @@ const Snapshot& Cycle::scan(Moment when, const Health& health) {
     watch_readings();
     watch_service(health);
     supervisor_.update(when.t);
+    hand_watch_.update(when.t);
     sequencer_.update(when, dt, can_store_);
 
     outputs_.check_conditions();

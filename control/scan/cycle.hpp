@@ -6,6 +6,7 @@
 #include <string_view>
 #include <vector>
 
+#include "control/safety/hand_watch.hpp"
 #include "control/scan/command.hpp"
 #include "control/scan/snapshot.hpp"
 #include "control/signal/live_uncertainty.hpp"
@@ -70,6 +71,7 @@ private:
     Outputs outputs_;
     Loops loops_;
     Supervisor supervisor_;
+    HandWatch hand_watch_;
     Sequencer sequencer_;
     std::vector<std::optional<Seconds>> lost_since_;
     std::vector<std::optional<Seconds>> silent_since_;

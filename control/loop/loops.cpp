@@ -2,12 +2,22 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace dewline {
 
 namespace {
 
 using Drives = LoopSpec::Drives;
+
+Seconds grace_of(const Rig& rig) {
+    Seconds longest{};
+    for (const DeviceSpec& device : rig.devices) {
+        if (device.driver == Driver::modbus || device.driver == Driver::scpi)
+            longest = std::max(longest, device.link.poll);
+    }
+    return 1.5 * rig.period + std::min(1.5 * longest, Seconds{3});
+}
 
 double value_or(const std::optional<Expression>& formula, double otherwise) {
     const Reading reading = formula ? formula->evaluate() : Reading{};
@@ -17,7 +27,7 @@ double value_or(const std::optional<Expression>& formula, double otherwise) {
 }  // namespace
 
 Loops::Loops(const Rig& rig, SignalTable& table, Outputs& outputs)
-    : rig_(&rig), table_(&table), outputs_(&outputs) {
+    : rig_(&rig), table_(&table), outputs_(&outputs), grace_(grace_of(rig)) {
     for (const LoopSpec& loop : rig.loops) {
         loops_.push_back({Pid(loop.pid), compile(loop.feed_forward, rig, table),
                           compile(loop.schedule, rig, table),
@@ -64,19 +74,32 @@ LoopState Loops::update_loop(std::size_t index, Seconds dt) {
         if (!permitted(loop)) return LoopState::blocked;
         return manual ? LoopState::by_hand : LoopState::tracking;
     }
+    Loop& own = loops_[index];
     if (!permitted(loop)) {
-        // Even a manual output is forgotten, so that heat does not come back by itself.
-        pid.restart(safe_output(loop));
+        // A manual output is forgotten at once, so that heat does not come back by itself.
+        own.interrupted += dt;
+        if (manual) pid.restart(safe_output(loop));
+        if (!manual && own.interrupted > grace_) begin_from_cold(index);
+        pid.pause(safe_output(loop));
         return LoopState::blocked;
     }
     if (manual) return LoopState::by_hand;
 
     const std::optional<PidInput> input = gather(index);
-    if (!input || (loop.outer && statuses_[*loop.outer].state == LoopState::bad_input)) {
-        pid.restart(safe_output(loop));
+    const bool outer_lost = loop.outer && statuses_[*loop.outer].state == LoopState::bad_input;
+    if (!input || outer_lost) {
+        own.interrupted += dt;
+        const LoopState before = statuses_[index].state;
+        const bool was_running = before == LoopState::running || before == LoopState::limited;
+        if (was_running && !outer_lost && own.interrupted <= grace_) return before;
+        pid.pause(safe_output(loop));
         return LoopState::bad_input;
     }
+    own.interrupted = {};
+    own.easing = own.easing && value_or(own.fade, 1) < 0.5;
+    if (own.easing) pid.relax(dt);
     pid.update(*input, dt);
+    if (std::exchange(own.tracks_twice, false)) pid.track(pid.output());
     return pid.limited() == Blocked::no ? LoopState::running : LoopState::limited;
 }
 
@@ -191,18 +214,54 @@ Blocked Loops::blocked(const LoopSpec& loop) const {
     return inner.limited() == Blocked::upward ? Blocked::downward : Blocked::upward;
 }
 
+std::optional<double> Loops::start_of(const LoopSpec& loop) const {
+    return loop.drives == Drives::output ? rig_->outputs[loop.driven].start : std::nullopt;
+}
+
+/// Nothing has moved what it drives from its safe value.
+bool Loops::cold(std::size_t index) const {
+    const LoopSpec& loop = rig_->loops[index];
+    if (loop.drives != Drives::loop) return loops_[index].pid.output() == safe_output(loop);
+    return statuses_[loop.driven].mode == LoopMode::manual && cold(loop.driven);
+}
+
+void Loops::begin_from_cold(std::size_t index) {
+    const LoopSpec& spec = rig_->loops[index];
+    Loop& loop = loops_[index];
+    const double present = loop.pid.output();
+    const std::optional<double> start = start_of(spec);
+    loop.easing = loop.tracks_twice = false;
+    if (loop.feed_forward && !start) {
+        loop.pid.restart(present);
+    } else if (loop.pid.gains().integral_time == Seconds{} && !loop.feed_forward) {
+        // With no integral to work it off, an error that was tracked would stay for good.
+        loop.pid.restart(present, start.value_or(safe_output(spec)));
+    } else {
+        loop.pid.track(start.value_or(spec.drives == Drives::loop ? present : safe_output(spec)));
+        loop.pid.pause(present);
+        loop.easing = loop.tracks_twice = loop.feed_forward.has_value();
+    }
+}
+
+void Loops::take_over(std::size_t index) {
+    Loop& loop = loops_[index];
+    loop.pid.track(loop.pid.output());
+    loop.easing = loop.tracks_twice = loop.feed_forward.has_value();
+}
+
 void Loops::set_mode(std::size_t loop, LoopMode mode) {
     loops_[loop].experiment.reset();
-    Pid& pid = loops_[loop].pid;
-    const bool faded = value_or(loops_[loop].fade, 1) < 0.5;
-    if (statuses_[loop].mode != mode) faded ? pid.restart(pid.output()) : pid.track(pid.output());
+    if (statuses_[loop].mode == mode) return;
+    const bool from_start =
+        mode == LoopMode::automatic && start_of(rig_->loops[loop]) && cold(loop);
+    from_start ? begin_from_cold(loop) : take_over(loop);
     statuses_[loop].mode = mode;
 }
 
 void Loops::engage() {
     for (std::size_t i = 0; i < loops_.size(); ++i) {
         end_test(i);
-        if (statuses_[i].mode == LoopMode::manual) loops_[i].pid.restart(loops_[i].pid.output());
+        if (statuses_[i].mode == LoopMode::manual) cold(i) ? begin_from_cold(i) : take_over(i);
         statuses_[i].mode = LoopMode::automatic;
     }
 }

@@ -50,9 +50,10 @@ public:
 
     void update(Seconds dt);
 
-    /// Without a bump, unless the loop has faded, and so would never get away from its output.
+    /// Without a bump. From cold, a loop begins at its output's `start`, if it has one.
     void set_mode(std::size_t loop, LoopMode mode);
-    /// Puts every loop in auto. Those that were not start from their feed-forward.
+    /// Puts every loop in auto in the same way, except that from cold a feed-forward stands in for
+    /// a `start`.
     void engage();
     /// Puts every loop in manual at its safe output.
     void release();
@@ -81,10 +82,20 @@ private:
         std::optional<Expression> fade;
         std::optional<Experiment> experiment;
         LoopMode mode_before_test = LoopMode::manual;
+        /// How long it has been in auto without a usable input, or without leave to drive.
+        Seconds interrupted{};
+        /// It took over an output while its feedback was faded, which alone would never move it.
+        bool easing = false;
+        /// A new setpoint reaches the channels of a feed-forward one scan late.
+        bool tracks_twice = false;
     };
 
     LoopState update_loop(std::size_t index, Seconds dt);
     void follow_test(std::size_t index, Seconds dt);
+    void begin_from_cold(std::size_t index);
+    void take_over(std::size_t index);
+    [[nodiscard]] bool cold(std::size_t index) const;
+    [[nodiscard]] std::optional<double> start_of(const LoopSpec& loop) const;
     void move_output(std::size_t loop, double value);
     void update_bank(std::size_t index, Seconds dt);
     [[nodiscard]] std::optional<PidInput> gather(std::size_t index) const;
@@ -99,6 +110,8 @@ private:
     std::vector<Loop> loops_;
     std::vector<LoopStatus> statuses_;
     std::vector<Staging> banks_;
+    /// The time that one lost reading lasts.
+    Seconds grace_;
 };
 
 }  // namespace dewline

@@ -16,7 +16,8 @@ double Pid::update(const PidInput& input, Seconds dt) {
     }
     last_measurement_ = input.measurement;
     const double direct = input.feed_forward + K * (error - gains.derivative_time.count() * slope_);
-    if (std::exchange(tracking_, false)) integral_ = output_ - direct;
+    if (const std::optional<double> tracked = std::exchange(tracked_, {}))
+        integral_ = *tracked - direct;
 
     // The limits win over the rate limit, so that a falling ceiling takes effect at once.
     const double top = std::clamp(input.ceiling, settings_.limits.low, settings_.limits.high);
@@ -41,20 +42,29 @@ double Pid::update(const PidInput& input, Seconds dt) {
 
 void Pid::track(double output) {
     restart(output);
-    tracking_ = true;
+    tracked_ = output;
 }
 
-void Pid::restart(double output) {
+void Pid::restart(double output, double bias) {
+    pause(output);
+    integral_ = bias;
+    tracked_.reset();
+}
+
+void Pid::pause(double output) {
     output_ = output;
-    integral_ = slope_ = 0;
+    slope_ = 0;
     last_measurement_.reset();
-    tracking_ = false;
     limited_ = Blocked::no;
+}
+
+void Pid::relax(Seconds dt) {
+    integral_ *= 1 - lag_step(dt.count(), std::max(settings_.gains.integral_time.count(), 10.0));
 }
 
 void Pid::set_gains(const PidGains& gains) {
     settings_.gains = gains;
-    tracking_ = tracking_ || last_measurement_.has_value();
+    if (last_measurement_) tracked_ = output_;
 }
 
 }  // namespace dewline

@@ -50,9 +50,16 @@ public:
     /// Something else has set the output. The next update goes on from it without a bump.
     void track(double output);
 
-    /// Forgets the past: the next update heads for feed-forward plus proportional action, from
-    /// `output` and within the rate limit.
-    void restart(double output);
+    /// Forgets the past: the next update heads for `bias` plus feed-forward and proportional
+    /// action, from `output` and within the rate limit.
+    void restart(double output, double bias = 0);
+
+    /// Something else has the output for now. The integral is kept, so the next update heads back
+    /// for where it was.
+    void pause(double output);
+
+    /// Lets what tracking left in the integral die away over the integral time, and at least 10 s.
+    void relax(Seconds dt);
 
     /// Without a bump.
     void set_gains(const PidGains& gains);
@@ -68,7 +75,8 @@ private:
     double integral_ = 0;
     double slope_ = 0;
     std::optional<double> last_measurement_;
-    bool tracking_ = false;
+    /// What the next update is to come to, whatever its error.
+    std::optional<double> tracked_;
     Blocked limited_ = Blocked::no;
 };
 

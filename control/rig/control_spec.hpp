@@ -18,6 +18,8 @@ struct OutputSpec {
     std::optional<double> when_armed;
     /// It leaves its safe value only while this holds.
     std::optional<Formula> needs;
+    /// Where its loop begins from cold.
+    std::optional<double> start;
 };
 
 /// A Variac and switched heaters, driven as one source of power.

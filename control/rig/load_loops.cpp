@@ -86,7 +86,8 @@ void declare_outputs(Rig& rig, std::vector<Section>& outputs, Section& safety) {
     std::ranges::stable_sort(outputs, {}, [&](const Section& output) {
         return std::ranges::find(tripped, output.name()) - tripped.begin();
     });
-    std::vector<std::string> keys{"use", "label", "unit", "difference", "when_armed", "needs"};
+    std::vector<std::string> keys{"use",        "label", "unit", "difference",
+                                  "when_armed", "needs", "start"};
     keys.insert(keys.end(), output_keys().begin(), output_keys().end());
     for (Section& section : outputs) {
         section.allow(keys);
@@ -109,6 +110,11 @@ void declare_outputs(Rig& rig, std::vector<Section>& outputs, Section& safety) {
 void read_outputs(Rig& rig, std::vector<Section>& outputs) {
     for (std::size_t i = 0; i < outputs.size(); ++i) {
         rig.outputs[i].needs = formula_if_given(rig, outputs[i], "needs");
+        const std::optional<double> start =
+            outputs[i].quantity_if_given("start", rig.signals[rig.outputs[i].signal].unit);
+        if (start && !rig.wiring.outputs[i].scale->values().contains(*start))
+            outputs[i].fail("start", "\"start\" is outside the output's values");
+        rig.outputs[i].start = start;
         outputs[i].finish();
     }
 }

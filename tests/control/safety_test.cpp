@@ -218,10 +218,11 @@ TEST_F(Running, ARedundantSensorTakesOverAndThePointSaysSo) {
     EXPECT_THAT(test.points.at(0).point.flags, ElementsAre("sensor_lost"));
 }
 
-TEST_F(Running, ALoopWithABadInputGoesToItsSafeOutputAtOnce) {
+TEST_F(Running, ALoopWithABadInputGoesToItsSafeOutputAtTheSecondReading) {
     test.tamper = [](const std::string& channel, Sample& sample) {
         sample.clipped = channel == "T_bath" || channel == "Q_variac";
     };
+    test.scan();
     test.scan();
     EXPECT_EQ(test.now().state, RigState::armed);
     EXPECT_EQ(test.now().loops[test.loop("bath")].state, LoopState::bad_input);

@@ -20,6 +20,8 @@ struct OutputSpec {
     std::optional<Formula> needs;
     /// Where its loop begins from cold.
     std::optional<double> start;
+    /// It is left out of the trip on purpose.
+    bool keeps_running = false;
 };
 
 /// A Variac and switched heaters, driven as one source of power.
@@ -137,6 +139,7 @@ struct AlarmSpec {
     bool trips = false;
     /// Outputs that this interlock makes safe beyond those that every trip does.
     std::vector<std::size_t> also;
+    Origin origin;
 };
 
 struct HookSpec {

@@ -82,7 +82,10 @@ AlarmSpec read_alarm(const Rig& rig, Section& section, const std::vector<std::st
     if (std::ranges::count(rig.safety.alarms, section.name(), &AlarmSpec::name) > 0) {
         section.fail("an interlock has this name too");
     }
-    return {section.name(), section.text("label", section.name()), read_condition(rig, section)};
+    return {.name = section.name(),
+            .label = section.text("label", section.name()),
+            .condition = read_condition(rig, section),
+            .origin = section.origin()};
 }
 
 Severity read_severity(Section& section) {

@@ -86,8 +86,8 @@ void declare_outputs(Rig& rig, std::vector<Section>& outputs, Section& safety) {
     std::ranges::stable_sort(outputs, {}, [&](const Section& output) {
         return std::ranges::find(tripped, output.name()) - tripped.begin();
     });
-    std::vector<std::string> keys{"use",        "label", "unit", "difference",
-                                  "when_armed", "needs", "start"};
+    std::vector<std::string> keys{"use",        "label", "unit",  "difference",
+                                  "when_armed", "needs", "start", "keeps_running"};
     keys.insert(keys.end(), output_keys().begin(), output_keys().end());
     for (Section& section : outputs) {
         section.allow(keys);
@@ -115,6 +115,7 @@ void read_outputs(Rig& rig, std::vector<Section>& outputs) {
         if (start && !rig.wiring.outputs[i].scale->values().contains(*start))
             outputs[i].fail("start", "\"start\" is outside the output's values");
         rig.outputs[i].start = start;
+        rig.outputs[i].keeps_running = outputs[i].flag("keeps_running");
         outputs[i].finish();
     }
 }

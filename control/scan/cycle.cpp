@@ -6,6 +6,7 @@
 #include <fmt/core.h>
 
 #include "control/rig/calibration.hpp"
+#include "control/safety/warnings.hpp"
 
 namespace dewline {
 namespace {
@@ -21,6 +22,7 @@ Cycle::Cycle(const Rig& rig, std::vector<std::unique_ptr<Device>> devices, Journ
              Moment start)
     : rig_(&rig),
       journal_(&journal),
+      warnings_(rig_warnings(rig)),
       snapshot_{.when = start, .sensors = std::vector<Reading>(rig.measured.size())},
       hardware_(std::move(devices), rig.wiring),
       table_(rig.signals),

@@ -63,6 +63,7 @@ private:
 
     const Rig* rig_;
     Journal* journal_;
+    std::vector<std::string> warnings_;
     Snapshot snapshot_;
     Hardware hardware_;
     SignalTable table_;

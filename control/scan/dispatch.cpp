@@ -24,7 +24,13 @@ class Cycle::Dispatch {
 public:
     Dispatch(Cycle& cycle, std::string_view who) : cycle_(&cycle), rig_(cycle.rig_), who_(who) {}
 
-    Refusal operator()(command::Arm /*unused*/) { return log("arm").supervisor_.arm(); }
+    Refusal operator()(command::Arm /*unused*/) {
+        if (Refusal refusal = log("arm").supervisor_.arm()) return refusal;
+        for (const std::string& warning : cycle_->warnings_)
+            cycle_->report({EventKind::run, "warning", warning});
+        return {};
+    }
+
     Refusal operator()(command::Reset /*unused*/) { return log("reset").supervisor_.reset(); }
     Refusal operator()(command::Start /*unused*/) {
         return log("start the matrix").sequencer_.start();

@@ -2,6 +2,7 @@
 
 #include "control/rig/calibration.hpp"
 #include "control/rig/load.hpp"
+#include "control/safety/warnings.hpp"
 #include "daq/sensor/thermocouple.hpp"
 #include "ui/cli/print.hpp"
 #include "ui/service/notice.hpp"
@@ -20,11 +21,14 @@ int check(const Options& options) {
     }
     const std::vector<std::string> expired = expired_channels(rig, utc_now());
     if (!expired.empty()) notice("Warning: the calibration has run out of " + join(expired, ", "));
+    const std::vector<std::string> warnings = rig_warnings(rig);
+    for (const std::string& warning : warnings) notice("Warning: " + printable(warning));
     if (options.json) {
         print_json({{"name", rig.name},
                     {"simulated", rig.simulated()},
                     {"fluid", rig.fluid->name()},
                     {"unreachable", unreachable},
+                    {"warnings", warnings},
                     {"rows", plan_json(rig, plan)}});
         return unreachable == 0 ? 0 : 1;
     }

@@ -5,6 +5,7 @@
 #include "ui/cli/print.hpp"
 #include "ui/server/client.hpp"
 #include "ui/server/token_path.hpp"
+#include "ui/service/notice.hpp"
 
 namespace dewline::cli {
 namespace {
@@ -125,6 +126,9 @@ int ctl(const Options& options) {
     const std::string answer = remote.ask(
         "POST", fmt::format("/api/commands/{}?who=ctl-{}", verb, getuid()), to_text(arguments));
     if (options.json) fmt::print("{}\n", answer);
+    if (verb != "arm") return 0;
+    for (const Json& warning : remote.get("rig").value("warnings", Json::array()))
+        notice("Warning: " + printable(warning));
     return 0;
 }
 

@@ -3,6 +3,7 @@
 #include <boost/asio/post.hpp>
 #include <boost/asio/thread_pool.hpp>
 
+#include "control/safety/warnings.hpp"
 #include "control/sequence/order.hpp"
 #include "daq/table/text_file.hpp"
 #include "db/store/rows.hpp"
@@ -85,6 +86,7 @@ Json timing_json(const ScanTiming& timing) {
 Api::Api(Backend backend, std::unique_ptr<HttpServer> server)
     : backend_(std::move(backend)),
       alarms_(all_alarms(*backend_.rig)),
+      warnings_(rig_warnings(*backend_.rig)),
       end_time_(backend_.scanner == nullptr ? read_end_time(Database(backend_.file()).connection())
                                             : 0),
       server_(std::move(server)),
@@ -326,6 +328,7 @@ Json Api::describe() const {
                                                 : std::vector<std::string>{};
     rig["models"] = models_json(*backend_.rig);
     rig["version"] = DEWLINE_VERSION;
+    rig["warnings"] = warnings_;
     return rig;
 }
 

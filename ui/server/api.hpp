@@ -71,6 +71,7 @@ private:
 
     Backend backend_;
     std::vector<AlarmSpec> alarms_;
+    std::vector<std::string> warnings_;
     double end_time_ = 0;
     std::unique_ptr<HttpServer> server_;
     Token token_;

@@ -1,5 +1,7 @@
 #include "ui/console/widgets/banner.hpp"
 
+#include <QMessageBox>
+#include <QPointer>
 #include <algorithm>
 
 #include "ui/console/widgets/theme.hpp"
@@ -19,6 +21,25 @@ QPushButton* make_stop_button(Session& session) {
             "{ border-color: black; }")
             .arg(theme().danger.name()));
     return stop;
+}
+
+/// The box is not modal, so that STOP stays within reach.
+void arm(Session& session, QWidget* parent) {
+    session.command("arm", {}, [&session, parent = QPointer(parent)] {
+        const QStringList warnings = session.rig()["warnings"].toVariant().toStringList();
+        if (warnings.isEmpty() || parent == nullptr) return;
+        auto* box = new QMessageBox(QMessageBox::Warning, "The rig is armed",
+                                    "The rig is armed, but its file has these warnings.\n\n" +
+                                        warnings.mid(0, 8).join("\n\n") +
+                                        (warnings.size() > 8 ? "\n\nThe rest are in the log." : ""),
+                                    QMessageBox::Ok, parent);
+        box->setObjectName("warnings");
+        box->setTextFormat(Qt::PlainText);
+        box->setAttribute(Qt::WA_DeleteOnClose);
+        box->setAttribute(Qt::WA_ShowWithoutActivating);
+        box->setModal(false);
+        box->show();
+    });
 }
 
 /// Those that are not shelved: the unacknowledged first, and among them the most severe.
@@ -57,7 +78,7 @@ Banner::Banner(Session& session)
       acknowledge_(make_button("Ac&knowledge", "acknowledge",
                                [&session] { session.command("acknowledge"); })),
       reset_(make_button("R&eset", "reset", [&session] { session.command("reset"); })),
-      arm_(make_button("Arm", "arm", [&session] { session.command("arm"); })),
+      arm_(make_button("Arm", "arm", [this, &session] { arm(session, this); })),
       disarm_(make_button("&Disarm", "disarm", [&session] { session.command("disarm"); })) {
     state_->setObjectName("state");
     headline_->setObjectName("headline");

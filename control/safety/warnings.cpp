@@ -1,0 +1,116 @@
+#include "control/safety/warnings.hpp"
+
+#include <algorithm>
+
+#include <fmt/core.h>
+
+#include "control/safety/possible.hpp"
+
+namespace dewline {
+namespace {
+
+using Kind = ConditionSpec::Kind;
+
+/// A limit in °C or °F below this was most likely meant in those, and was written bare.
+constexpr double coldest_limit = 100;
+
+class Warnings {
+public:
+    explicit Warnings(const Rig& rig) : rig_(&rig) {
+        check_outputs();
+        for (const AlarmSpec& alarm : rig.safety.alarms) check_condition(alarm);
+        for (SignalId id = 0; id < rig.signals.size(); ++id) check_uncertainty(id);
+        for (const InputWiring& input : rig.wiring.inputs) {
+            if (input.port.terminal && input.port.channel != 0)
+                add(input.port.origin,
+                    in_quotes(input.port.name) +
+                        ": an NI counter is channel 0 of a subdevice of its own");
+        }
+    }
+
+    std::vector<std::string> found;
+
+private:
+    void add(const Origin& origin, const std::string& cause) {
+        found.emplace_back(InputError(origin, cause).what());
+    }
+
+    void check_outputs() {
+        const Rig& rig = *rig_;
+        for (std::size_t i = 0; i < rig.outputs.size(); ++i) {
+            const OutputSpec& output = rig.outputs[i];
+            const Origin& origin = rig.signals[output.signal].origin;
+            if (i >= rig.safety.tripped_outputs && !output.keeps_running &&
+                rig.safety.heartbeat != i) {
+                add(origin,
+                    fmt::format(
+                        "output \"{}\" is not in [safety] trip, so a trip or a stop leaves it on. "
+                        "List it there, or if that is meant, give it keeps_running = true",
+                        output.name));
+            }
+            if (output.needs && !can_hold(rig, *output.needs))
+                add(origin,
+                    fmt::format(R"(output "{}": "needs" can never hold (its numbers are SI))",
+                                output.name));
+        }
+        if (!rig.outputs.empty() && std::ranges::none_of(rig.safety.alarms, &AlarmSpec::trips))
+            add({rig.files.front().path},
+                "the rig has outputs and no interlock, so no reading can ever trip it");
+    }
+
+    void check_condition(const AlarmSpec& alarm) {
+        const ConditionSpec& condition = alarm.condition;
+        const std::string subject =
+            fmt::format("{} \"{}\"", alarm.trips ? "interlock" : "alarm", alarm.name);
+        if (condition.when && !can_hold(*rig_, *condition.when)) {
+            add(alarm.origin,
+                fmt::format("{}: when = {} can never hold (its numbers are SI, so 90 % is 0.9)",
+                            subject, in_quotes(condition.when->text)));
+        }
+        for (const SignalId id : condition.signals) {
+            const Signal& signal = rig_->signals[id];
+            if (reachable(condition, signal, possible_values(*rig_, id))) continue;
+            add(alarm.origin,
+                fmt::format("{}: {} can never pass its limit of {} (a bare number is SI)", subject,
+                            signal.name,
+                            format_quantity(condition.limit, condition.kind == Kind::step
+                                                                 ? signal.unit.as_difference()
+                                                                 : signal.unit)));
+        }
+    }
+
+    static bool reachable(const ConditionSpec& condition, const Signal& signal, Interval possible) {
+        switch (condition.kind) {
+            // A share of over 1000 % was meant as a percentage.
+            case Kind::above:
+                return condition.limit < possible.high &&
+                       (signal.unit.symbol != "%" || condition.limit <= 10);
+            case Kind::below:
+                return condition.limit > possible.low &&
+                       (signal.unit.offset == 0 || condition.limit > coldest_limit);
+            case Kind::step: return condition.limit < possible.span();
+            default: return true;
+        }
+    }
+
+    void check_uncertainty(SignalId id) {
+        const Signal& signal = rig_->signals[id];
+        const Interval possible = possible_values(*rig_, id);
+        const double largest = std::max(std::abs(possible.low), std::abs(possible.high));
+        if (!signal.uncertainty || largest == 0 || signal.uncertainty->at(largest) < largest)
+            return;
+        add(signal.origin,
+            fmt::format("the uncertainty of \"{}\" is as large as its value (a bare number is SI)",
+                        signal.name));
+    }
+
+    const Rig* rig_;
+};
+
+}  // namespace
+
+std::vector<std::string> rig_warnings(const Rig& rig) {
+    return Warnings(rig).found;
+}
+
+}  // namespace dewline

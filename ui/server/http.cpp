@@ -1,5 +1,6 @@
 #include "ui/server/http.hpp"
 
+#include <algorithm>
 #include <list>
 #include <thread>
 
@@ -42,14 +43,17 @@ constexpr auto client_patience = 10s;
 constexpr auto idle_patience = 30s;
 constexpr auto tick_interval = 10ms;
 constexpr unsigned ticks_per_message = 10;
+constexpr std::ptrdiff_t spared_strangers = 32;
 
 /// A connection, as the server's list has it. It is closed when its time is up.
 struct Seat {
     Transport transport;
     std::string peer;
     Clock::time_point deadline = Clock::now() + client_patience;
-    /// It has shown the token, so it is not pushed out when the server is full.
+    /// It has shown the token.
     bool trusted = false;
+    /// It waits for an answer.
+    bool asking = false;
     /// Set for a WebSocket.
     std::function<void(const std::shared_ptr<const std::string>&)> send;
 };
@@ -148,6 +152,7 @@ private:
         }
         keep_alive_ = message.keep_alive();
         seat_->deadline = Clock::time_point::max();
+        seat_->asking = true;
         handler_->handle(std::move(request),
                          [self = shared_from_this(), executor = seat_->transport.get_executor()](
                              HttpResponse response) mutable {
@@ -159,6 +164,7 @@ private:
     }
 
     void write(HttpResponse response) {
+        seat_->asking = false;
         response_ = {};
         response_.result(response.status);
         response_.set(http::field::content_type, response.type);
@@ -206,7 +212,8 @@ public:
 private:
     void accept() {
         acceptor_.async_accept([this](error_code error, tcp::socket socket) {
-            if (!error && make_room()) {
+            if (!error) {
+                make_room();
                 socket.set_option(tcp::no_delay(true), error);
                 // The kernel would otherwise hold megabytes for a client that has stopped reading.
                 socket.set_option(tcp::socket::send_buffer_size(128 * 1024), error);
@@ -220,18 +227,23 @@ private:
         });
     }
 
-    /// So that idle strangers cannot keep out whoever has to stop the rig.
-    bool make_room() {
+    /// Whoever comes next may have to stop the rig, so there is always room. The newest strangers
+    /// are spared, since a stop looks like one of them until it has been read.
+    void make_room() {
         seats_.remove_if([](const std::weak_ptr<Seat>& seat) { return seat.expired(); });
-        if (seats_.size() < most_connections) return true;
-        for (auto entry = seats_.begin(); entry != seats_.end(); ++entry) {
-            const std::shared_ptr<Seat> seat = entry->lock();
-            if (seat && seat->trusted) continue;
-            if (seat) seat->transport.close();
-            seats_.erase(entry);
-            return true;
+        if (seats_.size() < most_connections) return;
+        std::vector<std::shared_ptr<Seat>> seats;
+        for (const std::weak_ptr<Seat>& entry : seats_) {
+            if (std::shared_ptr<Seat> seat = entry.lock()) seats.push_back(std::move(seat));
         }
-        return false;
+        const bool crowded = std::ranges::count(seats, false, &Seat::trusted) > spared_strangers;
+        const auto worth = [&](const std::shared_ptr<Seat>& seat) {
+            if (!seat->trusted) return crowded ? 0 : 4;
+            return 1 + (seat->send ? 1 : 0) + (seat->asking ? 2 : 0);
+        };
+        const std::shared_ptr<Seat> least = *std::ranges::min_element(seats, {}, worth);
+        least->transport.close();
+        seats_.remove_if([&](const std::weak_ptr<Seat>& seat) { return seat.lock() == least; });
     }
 
     void tick() {

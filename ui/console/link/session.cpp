@@ -43,11 +43,13 @@ Session::Session(QUrl url, UnitSystem units, QObject* parent)
       units_(units),
       queries_(new QNetworkAccessManager(this)),
       commands_(new QNetworkAccessManager(this)),
+      stops_(new QNetworkAccessManager(this)),
       stream_(new QWebSocket(QString(), QWebSocketProtocol::VersionLatest, this)) {
-    for (QNetworkAccessManager* manager : {queries_, commands_})
+    for (QNetworkAccessManager* manager : {queries_, commands_, stops_})
         manager->setProxy(QNetworkProxy::NoProxy);
     queries_->setTransferTimeout(60'000);
     commands_->setTransferTimeout(15'000);
+    stops_->setTransferTimeout(15'000);
     stream_->setProxy(QNetworkProxy::NoProxy);
     connect(stream_, &QWebSocket::textMessageReceived, this, &Session::hear);
     // What answers now may be another service, with another rig.
@@ -151,10 +153,10 @@ void Session::post(const QString& path, const QJsonObject& body, QObject* contex
         QString("?who=console&client=%1").arg(QCoreApplication::applicationPid());
     QNetworkRequest request = signed_request(url_.resolved(QUrl("/api/" + path + sender)));
     request.setHeader(QNetworkRequest::ContentTypeHeader, "application/json");
-    // A fit takes its turn among the queries, so that it cannot hold up a stop.
-    await((path.startsWith("commands/") ? commands_ : queries_)
-              ->post(request, QJsonDocument(body).toJson()),
-          context, answer);
+    // Qt makes only six connections for each, so nothing else shares those of a stop.
+    QNetworkAccessManager* manager = path.startsWith("commands/") ? commands_ : queries_;
+    if (path == "commands/stop") manager = stops_;
+    await(manager->post(request, QJsonDocument(body).toJson()), context, answer);
 }
 
 void Session::await(QNetworkReply* reply, QObject* context, const Answer& answer) {

@@ -74,6 +74,7 @@ private:
     QNetworkAccessManager* queries_;
     /// Commands have connections of their own, so that a stop never queues behind a query.
     QNetworkAccessManager* commands_;
+    QNetworkAccessManager* stops_;
     QWebSocket* stream_;
     RigInfo rig_;
     QString schematic_;

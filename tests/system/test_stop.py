@@ -1,0 +1,34 @@
+"""Stop always gets through, and to the right rig."""
+
+import contextlib
+import socket
+
+import pytest
+from bench import Box, heat, run_bench
+from harness import dewline
+
+
+@pytest.fixture
+def box():
+    with Box() as started:
+        yield started
+
+
+UPGRADE = (
+    "Upgrade: websocket\r\nConnection: Upgrade\r\nSec-WebSocket-Version: 13\r\n"
+    "Sec-WebSocket-Key: AAAAAAAAAAAAAAAAAAAAAA==\r\n"
+)
+
+
+@pytest.mark.parametrize("route", ["state", "stream"])
+def test_with_every_connection_taken(tmp_path, box, route):
+    with run_bench(tmp_path, box) as service, contextlib.ExitStack() as held:
+        heat(service, box)
+        headers = f"Host: localhost\r\nAuthorization: Bearer {service.token}\r\n"
+        request = f"GET /api/{route} HTTP/1.1\r\n{headers}{UPGRADE * (route == 'stream')}\r\n"
+        for _ in range(140):
+            link = held.enter_context(socket.create_connection(("127.0.0.1", service.port), 60))
+            link.sendall(request.encode())
+            assert link.recv(4) == b"HTTP"
+        dewline("ctl", "stop", "--connect", f"127.0.0.1:{service.port}")
+        assert box.off

@@ -5,7 +5,7 @@ import socket
 
 import pytest
 from bench import Box, heat, run_bench
-from harness import dewline
+from harness import RIG, Service, dewline
 
 
 @pytest.fixture
@@ -32,3 +32,19 @@ def test_with_every_connection_taken(tmp_path, box, route):
             assert link.recv(4) == b"HTTP"
         dewline("ctl", "stop", "--connect", f"127.0.0.1:{service.port}")
         assert box.off
+
+
+def test_to_the_right_rig_when_several_run(tmp_path, box):
+    with run_bench(tmp_path, box) as bench:
+        assert "Bench: safe" in dewline("ctl", "status").stdout
+        with Service(tmp_path, "run", RIG, "--db", tmp_path / "other.db") as other:
+            heat(bench, box)
+            assert "several rigs are running" in dewline("ctl", "arm", status=2).stderr
+            said = dewline("ctl", "arm", "--rig", "ACRC condenser").stderr
+            assert f"ACRC condenser (SIMULATED) at 127.0.0.1:{other.port}: arm done" in said
+            dewline("ctl", "stop", "--rig", "ACRC condenser")
+            assert not box.off
+            said = dewline("ctl", "stop").stderr
+            assert f"Bench at 127.0.0.1:{bench.port}: stop done, and the safe values" in said
+            assert "ACRC condenser" in said
+            assert box.off

@@ -165,7 +165,9 @@ private:
                        "status, raw, get ROUTE, load MATRIX, or a command with KEY=VALUE")
             ->required();
         ctl.add_option("--connect", options_.listen,
-                       "HOST:PORT or https://HOST:PORT (default 127.0.0.1:8750)");
+                       "HOST:PORT or https://HOST:PORT (default: the rig that is running here)");
+        ctl.add_option("--rig", options_.name,
+                       "Which rig, by its name. Without it, stop reaches all");
         ctl.add_option("--token-file", options_.token_file,
                        "For a service of another user or machine");
         ctl.add_option("--ca-file", options_.certificate, "The certificate to trust");

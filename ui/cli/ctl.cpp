@@ -1,46 +1,109 @@
+#include <future>
+
 #include <fmt/core.h>
 #include <unistd.h>
 
 #include "daq/table/table.hpp"
 #include "ui/cli/print.hpp"
-#include "ui/server/client.hpp"
+#include "ui/cli/remote.hpp"
 #include "ui/server/token_path.hpp"
 #include "ui/service/notice.hpp"
 
 namespace dewline::cli {
 namespace {
 
-class Remote {
-public:
-    explicit Remote(const Options& options)
-        : service_(ServiceAddress::parse(options.listen.empty()
-                                             ? "127.0.0.1:" + std::to_string(default_port)
-                                             : options.listen)),
-          ca_file_(options.certificate),
-          token_(client_token(service_.host, service_.port, options.token_file)) {}
+struct Found {
+    Remote remote;
+    std::string name;
+    bool simulated = false;
 
-    /// Throws what the service objects to.
-    [[nodiscard]] std::string ask(const std::string& method, const std::string& target,
-                                  const std::string& body = {}) const {
-        const HttpResponse answer = fetch(
-            service_, ca_file_,
-            {.method = method, .path = target, .authorization = "Bearer " + token_, .body = body});
-        if (answer.status == 200) return answer.body;
-        const std::string cause = printable(
-            parse_json(answer.body).value("error", "status " + std::to_string(answer.status)));
-        if (answer.status == 400 || answer.status == 404) throw InputError(cause);
-        throw std::runtime_error(cause);
+    [[nodiscard]] std::string describe() const {
+        return fmt::format("{}{} at {}", printable(name), simulated ? " (SIMULATED)" : "",
+                           remote.address());
     }
-
-    [[nodiscard]] Json get(const std::string& route) const {
-        return parse_json(ask("GET", "/api/" + route));
-    }
-
-private:
-    ServiceAddress service_;
-    std::string ca_file_;
-    std::string token_;
 };
+
+Found named_in(const Remote& remote, const Json& answer, const char* key) {
+    return {remote, answer.value(key, "A rig"), answer.value("simulated", false)};
+}
+
+Remote at_default_port(const Options& options) {
+    return {"127.0.0.1:" + std::to_string(default_port), options};
+}
+
+/// The one that is named, or else the only one, or else the one on the default port.
+Remote choose(const Options& options) {
+    if (!options.listen.empty() && options.name.empty()) return {options.listen, options};
+    std::vector<Found> rigs;
+    for (const Remote& remote : options.listen.empty()
+                                    ? local_services(options)
+                                    : std::vector<Remote>{{options.listen, options}}) {
+        try {
+            const Json rig = remote.get("rig");
+            if (rig["attached"] == true && (options.name.empty() || rig["name"] == options.name))
+                rigs.push_back(named_in(remote, rig, "name"));
+        } catch (const NoService&) {  // NOLINT(bugprone-empty-catch): it was killed.
+        } catch (const std::runtime_error& error) {
+            notice(fmt::format("Note: {}: {}", remote.address(), error.what()));
+        }
+    }
+    if (rigs.size() == 1) return rigs.front().remote;
+    if (rigs.empty() && options.name.empty()) return at_default_port(options);
+    if (rigs.empty())
+        throw std::runtime_error("no rig named " + in_quotes(options.name) + " is running");
+    std::vector<std::string> all;
+    all.reserve(rigs.size());
+    for (const Found& rig : rigs) all.push_back(rig.describe());
+    const std::string several =
+        "several rigs are running, so choose with --rig or --connect: " + join(all, "; ");
+    const auto usual =
+        std::ranges::find(rigs, default_port, [](const Found& rig) { return rig.remote.port(); });
+    if (usual == rigs.end()) throw InputError(several);
+    notice("Note: " + several);
+    return usual->remote;
+}
+
+/// Says which rig it reached, and returns the exit status.
+int command(const Remote& remote, const std::string& verb, const Json& arguments, bool json) {
+    const std::string text = remote.ask(
+        "POST", fmt::format("/api/commands/{}?who=ctl-{}", verb, getuid()), to_text(arguments));
+    if (json) fmt::print("{}\n", text);
+    const Json answer = parse_json(text);
+    const std::string outputs = answer.value("outputs", "");
+    const bool doubtful = outputs == "pending" || outputs == "unsafe";
+    std::string outcome = doubtful ? ", but THE OUTPUTS MAY STILL BE ON" : "";
+    if (outputs == "safe") outcome = ", and the safe values were read back";
+    if (outputs == "written") outcome = ", but not every output can be read back";
+    notice(fmt::format("{}: {} done{}", named_in(remote, answer, "rig").describe(), verb, outcome));
+    return doubtful ? 1 : 0;
+}
+
+/// A stop is never held up by a question of which rig was meant, nor by a service that hangs.
+int stop_all(const Options& options) {
+    std::vector<std::future<std::optional<int>>> stops;
+    std::vector<Remote> services = local_services(options);
+    if (std::ranges::count(services, default_port, &Remote::port) == 0 &&
+        secure_getenv("DEWLINE_RUNTIME_DIR") == nullptr)
+        services.push_back(at_default_port(options));
+    stops.reserve(services.size());
+    for (const Remote& remote : services) {
+        stops.push_back(std::async(std::launch::async, [&]() -> std::optional<int> {
+            try {
+                return command(remote, "stop", Json::object(), options.json);
+            } catch (const NoService&) {
+                return std::nullopt;
+            } catch (const InputError&) {
+                return std::nullopt;  // It only shows a database.
+            } catch (const std::runtime_error& error) {
+                notice(fmt::format("{} WAS NOT STOPPED: {}", remote.address(), error.what()));
+                return 1;
+            }
+        }));
+    }
+    std::optional<int> worst;
+    for (auto& stop : stops) worst = std::max(worst, stop.get());
+    return worst ? *worst : command(at_default_port(options), "stop", Json::object(), options.json);
+}
 
 std::string shown(const Json& value, const Json& signal, const char* unit_key) {
     if (!value.is_number()) return "-";
@@ -104,8 +167,9 @@ Json arguments_of(std::span<const std::string> words) {
 }  // namespace
 
 int ctl(const Options& options) {
-    const Remote remote(options);
     const std::string& verb = options.words.at(0);
+    if (verb == "stop" && options.listen.empty() && options.name.empty()) return stop_all(options);
+    const Remote remote = choose(options);
     const std::span rest = std::span(options.words).subspan(1);
     if (verb == "status" || verb == "raw") {
         const Json state = remote.get("state");
@@ -123,10 +187,8 @@ int ctl(const Options& options) {
                                                  {"source", rest[0]},
                                                  {"keep_order", options.keep_order}}
                                           : arguments_of(rest);
-    const std::string answer = remote.ask(
-        "POST", fmt::format("/api/commands/{}?who=ctl-{}", verb, getuid()), to_text(arguments));
-    if (options.json) fmt::print("{}\n", answer);
-    if (verb != "arm") return 0;
+    const int status = command(remote, verb, arguments, options.json);
+    if (verb != "arm") return status;
     for (const Json& warning : remote.get("rig").value("warnings", Json::array()))
         notice("Warning: " + printable(warning));
     return 0;

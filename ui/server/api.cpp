@@ -26,10 +26,6 @@ HttpResponse failure(unsigned status, const std::string& cause) {
     return {status, to_text({{"error", cause}})};
 }
 
-HttpResponse done() {
-    return {200, R"({"ok":true})"};
-}
-
 /// Turns what `work` throws into the response.
 void guarded(const Respond& respond, const std::function<void()>& work) {
     try {
@@ -90,7 +86,7 @@ Api::Api(Backend backend, std::unique_ptr<HttpServer> server)
       end_time_(backend_.scanner == nullptr ? read_end_time(Database(backend_.file()).connection())
                                             : 0),
       server_(std::move(server)),
-      token_(server_->port(), server_->endpoint().token_file),
+      token_(server_->port(), server_->url(), server_->endpoint().token_file),
       worker_(std::make_unique<boost::asio::thread_pool>(1)) {
     add_queries();
     add_commands();
@@ -283,6 +279,13 @@ void Api::annotate(const HttpRequest& request, const Respond& respond) {
     submit(Event{EventKind::command, who, "next point, " + annotation.describe()}, who, respond);
 }
 
+HttpResponse Api::done(std::optional<Follow> outputs) const {
+    Json answer{
+        {"ok", true}, {"rig", backend_.rig->name}, {"simulated", backend_.rig->simulated()}};
+    if (outputs) answer["outputs"] = safe_output_names[*outputs];
+    return {200, to_text(answer)};
+}
+
 Scanner& Api::scanner() const {
     if (backend_.scanner == nullptr)
         throw InputError("no rig is attached: this service only shows a database");
@@ -305,10 +308,7 @@ void Api::tick() {
         const bool ended = backend_.scanner->ended();
         if (waiting.ticket->done) {
             const Refusal& refusal = waiting.ticket->refusal;
-            Json answer{{"ok", true}};
-            if (const std::optional<Follow> outputs = waiting.ticket->outputs)
-                answer["outputs"] = safe_output_names[*outputs];
-            waiting.respond(refusal ? failure(409, *refusal) : HttpResponse{200, to_text(answer)});
+            waiting.respond(refusal ? failure(409, *refusal) : done(waiting.ticket->outputs));
             return true;
         }
         if (ended) waiting.respond(failure(503, "the service is ending"));

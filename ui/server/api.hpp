@@ -65,6 +65,7 @@ private:
     void submit(Scanner::Request request, const std::string& who, const Respond& respond);
     void take_control(const HttpRequest& request, const Respond& respond);
     void annotate(const HttpRequest& request, const Respond& respond);
+    [[nodiscard]] HttpResponse done(std::optional<Follow> outputs = {}) const;
     [[nodiscard]] Json describe() const;
     [[nodiscard]] Json state() const;
     [[nodiscard]] Scanner& scanner() const;

@@ -42,9 +42,11 @@ HttpResponse fetch(const ServiceAddress& service, const std::string& ca_file,
         outcome = asio::error::timed_out;
         context.restart();
         context.run_for(std::chrono::minutes{1});
-        if (outcome && outcome != asio::error::eof)
-            throw std::runtime_error(
-                fmt::format("no service answers at {}: {}", authority, outcome.message()));
+        if (!outcome || outcome == asio::error::eof) return;
+        const std::string cause =
+            fmt::format("no service answers at {}: {}", authority, outcome.message());
+        if (outcome == asio::error::connection_refused) throw NoService(cause);
+        throw std::runtime_error(cause);
     };
     asio::ip::tcp::socket socket(context);
     asio::async_connect(socket,

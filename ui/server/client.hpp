@@ -1,5 +1,7 @@
 #pragma once
 
+#include <stdexcept>
+
 #include "ui/server/http.hpp"
 
 namespace dewline {
@@ -11,6 +13,12 @@ struct ServiceAddress {
 
     /// "127.0.0.1:8750" or "https://rig.lab:8750". Throws InputError.
     static ServiceAddress parse(std::string_view text);
+};
+
+/// Nothing listens at the address.
+class NoService : public std::runtime_error {
+public:
+    using std::runtime_error::runtime_error;
 };
 
 /// One request, whose `path` is the whole target. Throws std::runtime_error if no answer comes

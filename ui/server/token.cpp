@@ -37,7 +37,8 @@ std::string keep_secret(const std::string& path, const std::string& fresh) {
 
 }  // namespace
 
-Token::Token(std::uint16_t port, const std::string& kept) : path_(token_path(port)) {
+Token::Token(std::uint16_t port, const std::string& url, const std::string& kept)
+    : path_(token_path(port)) {
     const std::filesystem::path folder = path_.parent_path();
     mkdir(folder.c_str(), 0700);
     struct stat status{};
@@ -54,9 +55,11 @@ Token::Token(std::uint16_t port, const std::string& kept) : path_(token_path(por
     if (!kept.empty()) secret_ = keep_secret(kept, secret_);
     write_file(path_, secret_);
     chmod(path_.c_str(), 0600);
+    write_file(address_path(path_), url);
 }
 
 Token::~Token() {
+    unlink(address_path(path_).c_str());
     unlink(path_.c_str());
 }
 

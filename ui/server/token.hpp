@@ -14,8 +14,8 @@ namespace dewline {
 class Token {
 public:
     /// The secret is new, or the one in `kept`, which is made if it is not there yet. Throws
-    /// std::runtime_error.
-    explicit Token(std::uint16_t port, const std::string& kept = {});
+    /// std::runtime_error. `url` is left beside it, so that clients can find the service.
+    Token(std::uint16_t port, const std::string& url, const std::string& kept);
     ~Token();
     Token(const Token&) = delete;
     Token& operator=(const Token&) = delete;

@@ -6,6 +6,7 @@
 #include <fstream>
 #include <iomanip>
 #include <string>
+#include <vector>
 
 #include <arpa/inet.h>
 #include <unistd.h>
@@ -22,6 +23,22 @@ inline std::filesystem::path token_path(std::uint16_t port) {
     const std::filesystem::path folder =
         chosen != nullptr ? chosen : "/tmp/dewline-" + std::to_string(geteuid());
     return folder / (std::to_string(port) + ".token");
+}
+
+/// Where a service leaves its URL, beside a token.
+inline std::filesystem::path address_path(std::filesystem::path token) {
+    return token.replace_extension(".url");
+}
+
+/// The tokens that services on this machine have left for this user.
+inline std::vector<std::filesystem::path> local_tokens() {
+    std::vector<std::filesystem::path> tokens;
+    std::error_code absent;
+    for (const auto& entry :
+         std::filesystem::directory_iterator(token_path(0).parent_path(), absent)) {
+        if (entry.path().extension() == ".token") tokens.push_back(entry.path());
+    }
+    return tokens;
 }
 
 inline bool is_loopback(const std::string& host) {

@@ -1,11 +1,13 @@
 """Stop always gets through, and to the right rig."""
 
 import contextlib
+import os
+import re
 import socket
 
 import pytest
-from bench import Box, heat, run_bench
-from harness import RIG, Service, dewline
+from bench import Box, heat, run_bench, write_bench
+from harness import RIG, ROOT, Service, dewline
 
 
 @pytest.fixture
@@ -48,3 +50,22 @@ def test_to_the_right_rig_when_several_run(tmp_path, box):
             assert f"Bench at 127.0.0.1:{bench.port}: stop done, and the safe values" in said
             assert "ACRC condenser" in said
             assert box.off
+
+
+def test_from_an_operator_who_cannot_read_the_systemd_units_token(tmp_path, box, monkeypatch):
+    unit = (ROOT / "packaging" / "dewline@.service").read_text()
+    unit = unit.replace("%t", str(tmp_path)).replace("%i", "lab")
+    private, keys = (re.search(rf"{key}(\S+)", unit)[1] for key in ("RUNTIME_DIR=", "key-in "))
+    (tmp_path / "dewline-lab").mkdir()
+    assert "RuntimeDirectoryMode=0755" in unit
+    operator = os.environ | {"DEWLINE_SYSTEM_DIR": str(tmp_path)}
+    monkeypatch.setenv("DEWLINE_RUNTIME_DIR", private)
+    options = ("--db", tmp_path / "run.db", "--stop-key-in", keys)
+    with Service(tmp_path, "run", write_bench(tmp_path, box), *options) as service:
+        heat(service, box)
+        assert (tmp_path / f"dewline-lab/{service.port}.stop").stat().st_mode & 0o004
+        assert "only watch and stop" in dewline("ctl", "disarm", env=operator, status=1).stderr
+        # The console finds its key as this does.
+        dewline("ctl", "stop", "--connect", f"127.0.0.1:{service.port}", env=operator)
+        assert box.off
+        assert "Bench at" in dewline("ctl", "stop", env=operator).stderr

@@ -140,6 +140,8 @@ private:
         run.add_option("--for", options_.duration, "End after this much rig time");
         run.add_option("--replay", options_.table, "Play this log in place of the devices");
         take_mapping(run);
+        run.add_option("--stop-key-in", options_.stop_folder,
+                       "Leave a key in this folder with which any user can stop the rig");
         take_listen(run);
         take_units(run);
         const std::string simulated = "For a simulated rig";

@@ -90,6 +90,7 @@ struct Options {
     std::string certificate;
     std::string key;
     std::string token_file;
+    std::string stop_folder;
     std::vector<std::string> hosts;
     std::vector<std::string> words;
 

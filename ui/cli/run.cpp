@@ -61,8 +61,8 @@ ScanSettings scan_settings(const Options& options, const Rig& rig) {
 std::unique_ptr<HttpServer> listen(const Options& options) {
     Endpoint endpoint =
         options.listen.empty() ? Endpoint{.port = default_port} : Endpoint::parse(options.listen);
-    endpoint = {endpoint.address, endpoint.port, options.certificate,
-                options.key,      options.hosts, options.token_file};
+    endpoint = {endpoint.address, endpoint.port,      options.certificate, options.key,
+                options.hosts,    options.token_file, options.stop_folder};
     if (!is_loopback(endpoint.address) && endpoint.certificate.empty())
         notice(
             "Warning: without --tls-cert the token crosses the network in clear, and whoever has "

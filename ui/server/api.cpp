@@ -86,7 +86,7 @@ Api::Api(Backend backend, std::unique_ptr<HttpServer> server)
       end_time_(backend_.scanner == nullptr ? read_end_time(Database(backend_.file()).connection())
                                             : 0),
       server_(std::move(server)),
-      token_(server_->port(), server_->url(), server_->endpoint().token_file),
+      token_(server_->endpoint(), server_->url()),
       worker_(std::make_unique<boost::asio::thread_pool>(1)) {
     add_queries();
     add_commands();
@@ -197,15 +197,22 @@ void Api::add_commands() {
 
 std::optional<HttpResponse> Api::admit(HttpRequest& request) {
     const Endpoint& endpoint = server_->endpoint();
-    request.authorised = token_.accepts(request.authorization);
-    const bool stop = request.authorised && request.path == std::string(commands_path) + "stop";
+    const bool stop_key = token_.is_stop_key(request.authorization);
+    const bool for_stop = request.path == std::string(commands_path) + "stop";
+    request.authorised = token_.accepts(request.authorization) || (stop_key && for_stop);
+    const bool stop = request.authorised && for_stop;
     if (!stop && !rates_.admits(request.peer + (request.authorised ? "" : " stranger"),
                                 RateLimit::Clock::now()))
         return failure(429, "too many requests");
     if (!names_this_service(request, endpoint))
         return failure(403, "the Host and any Origin must be this machine: see --allow-host");
-    if (request.authorised || (request.method == "GET" && is_loopback(endpoint.address)))
-        return std::nullopt;
+    // A console has to see the rig in order to offer its button.
+    const bool may_read = is_loopback(endpoint.address) || (stop_key && is_loopback(request.peer));
+    if (request.authorised || (request.method == "GET" && may_read)) return std::nullopt;
+    if (stop_key)
+        return failure(
+            401,
+            "you may only watch and stop this service: for more, give its token with --token-file");
     return failure(401, "this needs \"Authorization: Bearer\" and the service's token" +
                             (is_loopback(endpoint.address)
                                  ? ", which is in " + token_path(endpoint.port).string()

@@ -59,6 +59,8 @@ struct Endpoint {
     std::vector<std::string> hosts;
     /// A token that lasts, in place of a new one for each start.
     std::string token_file;
+    /// Where to leave a key with which any user of this machine can stop the rig, or empty.
+    std::string stop_folder;
 
     /// "127.0.0.1:8750", "localhost:0", "0.0.0.0:8750" or "[::1]:8750". Throws InputError.
     static Endpoint parse(const std::string& text);

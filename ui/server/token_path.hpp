@@ -30,14 +30,31 @@ inline std::filesystem::path address_path(std::filesystem::path token) {
     return token.replace_extension(".url");
 }
 
-/// The tokens that services on this machine have left for this user.
-inline std::vector<std::filesystem::path> local_tokens() {
-    std::vector<std::filesystem::path> tokens;
+inline void add_files(const std::filesystem::path& folder, const char* extension,
+                      std::vector<std::filesystem::path>& files) {
+    std::error_code absent;
+    for (const auto& entry : std::filesystem::directory_iterator(folder, absent)) {
+        if (entry.path().extension() == extension) files.push_back(entry.path());
+    }
+}
+
+/// The keys with which anyone may stop a system service, in /run/dewline-NAME/PORT.stop.
+inline std::vector<std::filesystem::path> stop_keys() {
+    const char* chosen = secure_getenv("DEWLINE_SYSTEM_DIR");
+    std::vector<std::filesystem::path> keys;
     std::error_code absent;
     for (const auto& entry :
-         std::filesystem::directory_iterator(token_path(0).parent_path(), absent)) {
-        if (entry.path().extension() == ".token") tokens.push_back(entry.path());
+         std::filesystem::directory_iterator(chosen != nullptr ? chosen : "/run", absent)) {
+        if (entry.path().filename().string().starts_with("dewline-"))
+            add_files(entry.path(), ".stop", keys);
     }
+    return keys;
+}
+
+/// The tokens and keys that services on this machine have left for this user.
+inline std::vector<std::filesystem::path> local_tokens() {
+    std::vector<std::filesystem::path> tokens = stop_keys();
+    add_files(token_path(0).parent_path(), ".token", tokens);
     return tokens;
 }
 
@@ -47,13 +64,20 @@ inline bool is_loopback(const std::string& host) {
            (inet_pton(AF_INET, host.c_str(), &address) == 1 && ntohl(address.s_addr) >> 24U == 127);
 }
 
-/// The token in `file`, or in the one that DEWLINE_TOKEN_FILE names, or else that of this user's
+/// The token in `file`, or in the one that DEWLINE_TOKEN_FILE names, or else that of a
 /// service on this machine, which is never sent to another. Empty if there is none.
 inline std::string client_token(const std::string& host, std::uint16_t port,
                                 std::string file = {}) {
     const char* named = secure_getenv("DEWLINE_TOKEN_FILE");
     if (file.empty() && named != nullptr) file = named;
-    if (file.empty() && is_loopback(host)) file = token_path(port);
+    if (file.empty() && is_loopback(host)) {
+        file = token_path(port);
+        // systemd removes a key with its service, so beside a key, a token is one that was left
+        // behind.
+        for (const std::filesystem::path& key : stop_keys()) {
+            if (key.stem() == std::to_string(port)) file = key;
+        }
+    }
     std::string token;
     std::ifstream(file) >> std::setw(200) >> token;
     return token;

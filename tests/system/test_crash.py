@@ -38,6 +38,15 @@ def test_a_signal_makes_the_outputs_safe(tmp_path, how):
     assert variac[-2]["value"] > variac[-1]["value"] == 0
 
 
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGQUIT])
+def test_a_run_that_is_ended_by_a_signal_pages(tmp_path, paged, how):
+    rig, pages = paged
+    with Service(tmp_path, "run", rig, "--db", tmp_path / "run.db") as service:
+        service.command("arm")
+        service.end(how)
+    assert f"service-ended critical The service was ended by {how.name}" in pages.read_text()
+
+
 @pytest.mark.parametrize(
     ("how", "cause"), [(signal.SIGKILL, "ended without making"), (signal.SIGSTOP, "made no scan")]
 )

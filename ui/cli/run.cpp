@@ -301,7 +301,7 @@ int view(const Options& options) {
     notice(fmt::format("{}, with no rig attached. Listening on {}", options.database, api.url()));
     for (bool over = false; !over;) {
         over = quitting;  // One more wait lets the answer to "quit" go out.
-        over = stop_signalled(Seconds{0.1}) || over;
+        over = stop_signalled(Seconds{0.1}) != 0 || over;
     }
     return 0;
 }

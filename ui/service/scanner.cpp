@@ -1,6 +1,7 @@
 #include "ui/service/scanner.hpp"
 
 #include <algorithm>
+#include <cstring>
 #include <utility>
 
 #include <fmt/core.h>
@@ -141,10 +142,24 @@ void Scanner::scan_until_done() {
         wait_until(pacer.due());
     } while (!stop_requested_);
 
+    wind_up(std::max(next_time(), cycle_->snapshot().when.t + Seconds{1e-5}));
+}
+
+void Scanner::wind_up(Seconds t) {
+    const RigState state = cycle_->snapshot().state;
     // The last scan puts the safe outputs on record.
     cycle_->shut_down();
-    scan(std::max(next_time(), cycle_->snapshot().when.t + Seconds{1e-5}));
+    scan(t);
     safe_report_ = cycle_->confirm_safe([this] { ++pulse_; });
+    if (const int signal = signal_; signal != 0) {
+        cycle_->report(
+            {EventKind::alarm, "service-ended",
+             fmt::format("The service was ended by SIG{} while the rig was {}. {}",
+                         sigabbrev_np(signal), rig_state_names[state], safe_report_.describe()),
+             state == RigState::safe && safe_report_.good() ? Severity::warning
+                                                            : Severity::critical,
+             true});
+    }
     const std::string otherwise =
         safe_report_.good() ? "ended. " : "ended, and could not reach every output. ";
     cycle_->report({EventKind::run, "service",

@@ -70,6 +70,11 @@ public:
     void start();
     /// The outputs go safe at once, and the devices are closed after one last scan.
     void request_stop() { stop_requested_ = true; }
+    /// The same, and someone is told.
+    void end_by_signal(int signal) {
+        signal_ = signal;
+        request_stop();
+    }
     [[nodiscard]] bool ended() const { return ended_; }
 
     /// What was read back of the safe values: at the start, and once it has ended, at the end.
@@ -108,6 +113,7 @@ private:
 
     void work();
     void scan_until_done();
+    void wind_up(Seconds t);
     void set_priority();
     void wait_until(std::chrono::steady_clock::time_point due);
     void scan(Seconds t);
@@ -143,6 +149,7 @@ private:
     std::atomic<std::uint64_t> pulse_ = 0;
     std::atomic<bool> guard_lost_ = false;
     std::atomic<bool> stop_requested_ = false;
+    std::atomic<int> signal_ = 0;
     std::atomic<bool> ended_ = false;
     std::jthread thread_;
 };

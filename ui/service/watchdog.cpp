@@ -1,5 +1,6 @@
 #include "ui/service/watchdog.hpp"
 
+#include <algorithm>
 #include <csignal>
 #include <utility>
 
@@ -37,10 +38,10 @@ void take_over_signals() {
         static_cast<void>(std::signal(signal, SIG_IGN));
 }
 
-bool stop_signalled(Seconds patience) {
+int stop_signalled(Seconds patience) {
     const auto nanoseconds = std::chrono::duration_cast<std::chrono::nanoseconds>(patience).count();
     const timespec limit{nanoseconds / 1'000'000'000, nanoseconds % 1'000'000'000};
-    return sigtimedwait(&stop_signals(), nullptr, &limit) > 0;
+    return std::max(sigtimedwait(&stop_signals(), nullptr, &limit), 0);
 }
 
 Watchdog::Watchdog(const Rig& rig, Scanner& scanner, std::string program)
@@ -55,7 +56,9 @@ void Watchdog::work(const std::stop_token& stop) {
     Clock::time_point told_systemd;
     Clock::time_point lost_guard;
     while (!scanner_->ended() && (pulse > 0 || !stop.stop_requested())) {
-        if (stop_signalled(beat_interval) || stop.stop_requested()) scanner_->request_stop();
+        if (const int signal = stop_signalled(beat_interval); signal != 0)
+            scanner_->end_by_signal(signal);
+        if (stop.stop_requested()) scanner_->request_stop();
         const std::uint64_t before = std::exchange(pulse, scanner_->pulse());
         if (pulse == before) continue;
 

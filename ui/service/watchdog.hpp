@@ -13,8 +13,8 @@ namespace dewline {
 /// It comes before any thread is started.
 void take_over_signals();
 
-/// Waits for SIGINT, SIGTERM, SIGQUIT or SIGHUP. False if none came in time.
-bool stop_signalled(Seconds patience);
+/// Waits for SIGINT, SIGTERM, SIGQUIT or SIGHUP. Returns which, or 0 if none came in time.
+int stop_signalled(Seconds patience);
 
 /// A thread that depends on neither the disk nor the terminal. It passes the scan's pulse on to the
 /// guard and to systemd, replaces a guard that is lost, and stops the scan on a signal.

@@ -13,6 +13,7 @@ install(DIRECTORY docs DESTINATION share/doc/dewline)
 install(FILES README.md DESTINATION share/doc/dewline)
 install(FILES packaging/dewline.1 DESTINATION share/man/man1)
 install(FILES packaging/dewline@.service DESTINATION lib/systemd/system)
+install(FILES packaging/50-dewline.rules DESTINATION share/polkit-1/rules.d)
 
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_NAME dewline)

@@ -45,7 +45,7 @@ void Progress::show(const Event& event) const {
     const std::string when = fmt::format("{:8.1f} s  ", event.when.t.count());
     if (event.kind == EventKind::trip) {
         say(when + "TRIP " + event.source + ": " + event.message);
-    } else if (event.source == "timing") {
+    } else if (event.source == "timing" || event.source == "suspend") {
         say("Note: " + event.message);
     } else if (event.kind == EventKind::run && event.source == "warning") {
         say("Warning: " + event.message);

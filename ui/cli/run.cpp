@@ -15,6 +15,7 @@
 #include "ui/service/hook.hpp"
 #include "ui/service/make_safe.hpp"
 #include "ui/service/notice.hpp"
+#include "ui/service/stay_awake.hpp"
 #include "ui/service/watchdog.hpp"
 
 namespace dewline::cli {
@@ -173,6 +174,17 @@ public:
                                   outputs.worst == Follow::confirmed ? ", with the outputs safe"
                                                                      : ". " + outputs.describe(),
                                   api ? "Listening on " + api->url() : "Not listening"));
+        const StayAwake awake(
+            "A rig's heaters may be on",
+            [this] {
+                return !rig_->on_virtual_time() && scanner_.snapshot().state != RigState::safe;
+            },
+            [this](const std::string& cause) {
+                scanner_.submit(Event{EventKind::run, "suspend",
+                                      "system suspend cannot be held off (" + cause +
+                                          "), so switch it off in the computer's settings"},
+                                "");
+            });
         scanner_.start();
         while (!scanner_.ended()) {
             show_news();

@@ -1,6 +1,7 @@
 #include "daq/table/workbook.hpp"
 
 #include <algorithm>
+#include <charconv>
 #include <cmath>
 #include <map>
 #include <memory>
@@ -38,11 +39,33 @@ pugi::xml_node child(pugi::xml_node parent, std::string_view name) {
     return found.empty() ? pugi::xml_node() : found.front();
 }
 
+/// A control character is written as _x000D_, and the underscore that would start one as _x005F_.
+std::string unescaped(std::string_view text) {
+    std::string plain;
+    while (!text.empty()) {
+        unsigned code = 0;
+        const bool escape = text.starts_with("_x00") && text.size() > 6 && text[6] == '_' &&
+                            std::from_chars(&text[4], &text[6], code, 16).ptr == &text[6] &&
+                            code > 0 && code < 0x80;
+        plain += escape ? static_cast<char>(code) : text.front();
+        text.remove_prefix(escape ? 7 : 1);
+    }
+    return plain;
+}
+
 /// Plain, or in runs of several styles.
 std::string text_in(pugi::xml_node string) {
     std::string text = child(string, "t").child_value();
     for (const pugi::xml_node run : children(string, "r")) text += child(run, "t").child_value();
-    return text;
+    return unescaped(text);
+}
+
+/// A sheet's r:id, whose prefix is the writer's to choose.
+const char* relation_of(pugi::xml_node sheet) {
+    for (const pugi::xml_attribute attribute : sheet.attributes()) {
+        if (std::string_view(attribute.name()).ends_with(":id")) return attribute.value();
+    }
+    return "";
 }
 
 Shown shown_by(unsigned id, std::string_view code) {
@@ -92,11 +115,10 @@ public:
             const bool hidden =
                 std::string_view(sheet.attribute("state").as_string("visible")) != "visible";
             if (wanted.empty() ? hidden : lower_case(name) != lower_case(wanted)) continue;
-            const std::string target =
-                links.document_element()
-                    .find_child_by_attribute("Id", sheet.attribute("r:id").value())
-                    .attribute("Target")
-                    .value();
+            const std::string target = links.document_element()
+                                           .find_child_by_attribute("Id", relation_of(sheet))
+                                           .attribute("Target")
+                                           .value();
             std::string text =
                 sheet_text(part(target.starts_with('/') ? target.substr(1) : "xl/" + target));
             if (!trim(text).empty()) found.push_back({name, std::move(text)});
@@ -130,7 +152,8 @@ private:
             xml.append(chunk.data(), static_cast<std::size_t>(count));
             spend(static_cast<std::size_t>(count));
         }
-        if (!document.load_buffer(xml.data(), xml.size()))
+        if (!document.load_buffer(xml.data(), xml.size(),
+                                  pugi::parse_default | pugi::parse_ws_pcdata_single))
             throw InputError(in_quotes(name) + " is not valid XML");
         return document;
     }

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import zipfile
 
 import openpyxl
 import pytest
@@ -112,3 +113,20 @@ def test_damaged_and_endless_files_are_refused_by_name(tmp_path):
     for content in (b"", b"no table here\n", book[: len(book) // 2], b"1," * 4_000_000):
         (tmp_path / "bad.csv").write_bytes(content)
         assert "bad.csv" in dewline("inspect", tmp_path / "bad.csv", status=2).stderr
+
+
+def test_a_workbook_may_choose_its_prefixes_and_escape_its_text(tmp_path):
+    runs = '<r><t>T</t></r><r><t xml:space="preserve"> </t></r><r><t>wall_x000D_[C]</t></r>'
+    headings = "".join(
+        f'<c t="inlineStr"><is>{text}</is></c>' for text in ("<t>time [s]</t>", runs)
+    )
+    rows = "".join(f"<row><c><v>{t}</v></c><c><v>30</v></c></row>" for t in range(3))
+    with zipfile.ZipFile(tmp_path / "log.xlsx", "w") as book:
+        sheets = '<sheets><sheet name="A" sheetId="1" rel:id="one"/></sheets>'
+        book.writestr("xl/workbook.xml", f'<workbook xmlns:rel="urn:any">{sheets}</workbook>')
+        link = '<Relationship Id="one" Target="a.xml"/>'
+        book.writestr("xl/_rels/workbook.xml.rels", f"<Relationships>{link}</Relationships>")
+        data = f"<sheetData><row>{headings}</row>{rows}</sheetData>"
+        book.writestr("xl/a.xml", f"<worksheet>{data}</worksheet>")
+    (channel,) = query("inspect", tmp_path / "log.xlsx")["channels"]
+    assert (channel["name"], channel["unit"], channel["count"]) == ("T wall [C]", "C", 3)

@@ -64,6 +64,8 @@ const Snapshot& Cycle::scan(Moment when, const Health& health) {
     outputs_.check_conditions();
     // After a stall the loops take one ordinary step, not one large one.
     loops_.update(std::min(dt, 2 * rig_->period));
+    if (supervisor_.state() == RigState::tripped && snapshot_.state != RigState::tripped)
+        hardware_.insist();
     hardware_.write(outputs_.resolve());
     watch_devices();  // One lost in writing could be reopened before the next scan looked.
     watch_outputs();
@@ -238,6 +240,7 @@ void Cycle::publish() {
 }
 
 void Cycle::shut_down() {
+    hardware_.insist();
     hardware_.write_safe();
     supervisor_.disarm();
     if (sequencer_.running()) sequencer_.pause();

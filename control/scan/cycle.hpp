@@ -47,6 +47,9 @@ public:
         return hardware_.confirm_safe(meanwhile);
     }
 
+    /// See Hardware::insist.
+    void insist() { hardware_.insist(); }
+
     void report(Event event);
     [[nodiscard]] const Snapshot& snapshot() const { return snapshot_; }
 

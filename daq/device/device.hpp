@@ -147,6 +147,10 @@ public:
 
     /// It never waits. An output that has strayed shows as such at least once.
     virtual ReadBack read_back(std::size_t /*port*/) { return {}; }
+
+    /// For a device that skips a write which changes nothing: if the output is to be safe, it is
+    /// written and read back anew.
+    virtual void insist(std::size_t /*port*/) {}
 };
 
 }  // namespace dewline

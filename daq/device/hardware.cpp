@@ -175,6 +175,13 @@ void Hardware::write_safe() {
     read_outputs_back();
 }
 
+void Hardware::insist() {
+    for (std::size_t i = 0; i < wiring_.outputs.size(); ++i) {
+        const Card& card = cards_[wiring_.outputs[i].device];
+        if (card.open) card.device->insist(output_ports_[i]);
+    }
+}
+
 SafeReport Hardware::confirm_safe(const std::function<void()>& meanwhile) {
     using Clock = std::chrono::steady_clock;
     const auto deadline = Clock::now() + longest_confirmation;

@@ -45,6 +45,9 @@ public:
 
     void write_safe();
 
+    /// No earlier write or reading of a safe value is trusted from here on.
+    void insist();
+
     /// As of the last write. One on a lost device differs, with no signal.
     [[nodiscard]] const ReadBack& read_back(std::size_t output) const {
         return read_backs_[output];

@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <bit>
 #include <cerrno>
+#include <map>
 #include <set>
 #include <tuple>
 
@@ -91,15 +92,22 @@ public:
     }
 
     void read_back(std::span<Answer> answers, const std::function<void()>& between) override {
+        std::map<unsigned, std::string> failures;
         for (std::size_t i = 0; i < outputs_.size(); ++i) {
-            const int error = read(outputs_, i, answers, between);
             const std::size_t port = outputs_[i].ports.front();
+            const unsigned unit = unit_of(ports_[port]);
+            if (failures.contains(unit)) continue;
+            const int error = read(outputs_, i, answers, between);
             if (ModbusLine::is_refusal(error) && !outputs_[i].ever_read) {
                 answers[port].kind = Answer::Kind::unreadable;
             } else if (error != 0) {
-                throw failure(ports_[port], error);
+                // A new failure is told at once, since the rig has to trip.
+                if (failing_.insert(unit).second) throw failure(ports_[port], error);
+                failures.emplace(unit, failure(ports_[port], error).what());
             }
         }
+        if (!failures.empty()) throw DeviceError(failures.begin()->second);
+        failing_.clear();
     }
 
     [[nodiscard]] double representable(const Port& port, double signal) const override {
@@ -203,6 +211,7 @@ private:
     std::span<const Port> ports_;
     std::vector<Block> inputs_;
     std::vector<Block> outputs_;
+    std::set<unsigned> failing_;
     bool first_ = true;
 };
 

@@ -79,6 +79,12 @@ public:
         return {current ? follow : Follow::pending};
     }
 
+    void insist(std::size_t port) override {
+        slots_[port].doubted = true;
+        ++slots_[port].asked;
+        eventfd_write(bell_, 1);
+    }
+
 private:
     struct Slot {
         /// What was read, or what is to be written.
@@ -89,10 +95,19 @@ private:
         std::atomic<std::uint64_t> asked = 0;
         std::atomic<std::uint64_t> judged = 0;
         std::atomic<Follow> follow = Follow::pending;
+        std::atomic<bool> doubted = false;
         /// It has begun to differ since the scan last looked, and had this signal.
         std::atomic<bool> strayed = false;
         std::atomic<double> found = unknown;
     };
+
+    [[nodiscard]] bool is_ever_read(const Port& port) const {
+        const unsigned usual = settings_.unit_id;
+        return std::ranges::any_of(ports_, [&](const Port& other) {
+            return other.subdevice.value_or(usual) == port.subdevice.value_or(usual) &&
+                   (!other.is_output() || other.read_back || other.refresh);
+        });
+    }
 
     void start(std::span<const Port> ports) {
         outputs_.clear();
@@ -100,7 +115,9 @@ private:
         slots_ = std::vector<Slot>(ports.size());
         converters_.clear();
         for (std::size_t i = 0; i < ports_.size(); ++i) {
-            const Port& port = ports_[i];
+            Port& port = ports_[i];
+            // Only a write can show that such a unit is still there.
+            if (!port.refresh && !is_ever_read(port)) port.refresh = settings_.poll;
             converters_.push_back(
                 port.kind == PortKind::analog_out
                     ? Converter::nominal(port.range, std::numeric_limits<std::uint32_t>::max())
@@ -116,6 +133,7 @@ private:
         } catch (const DeviceError& error) {
             throw DeviceError(settings_.address() + ": " + error.what());
         }
+        thread_started_ = true;
         thread_ = std::jthread([this](const std::stop_token& stop) { work(stop); });
     }
 
@@ -144,8 +162,9 @@ private:
                 });
             }
         }
+        // The units that do answer are held safe while another is away.
+        if (failure.empty() || thread_started_) read_outputs_back();
         if (!failure.empty()) throw DeviceError(failure);
-        read_outputs_back();
         // The device may have been switched off meanwhile, and nothing else would show it in these.
         for (const std::size_t i : blind) link_->write(i, outputs_.at(i).safe());
         connected_ = true;
@@ -183,23 +202,37 @@ private:
     }
 
     void send_changes() {
+        judge();
         for (const auto& [i, output] : outputs_) send(i, wanted(i));
         judge();
     }
 
-    /// This also shows that the device is there.
+    /// This also shows that the device is there. What did answer counts, even if the rest did not.
     void read_outputs_back() {
         std::vector<Link::Answer> answers(ports_.size());
-        const Clock::time_point asked = Clock::now();
-        link_->read_back(answers, [this] { send_changes(); });
-        for (auto& [i, output] : outputs_) output.heard(answers[i], asked);
-        judge();
+        Clock::time_point asked = Clock::now();
+        const auto hand_over = [&] {
+            for (auto& [i, output] : outputs_) output.heard(std::exchange(answers[i], {}), asked);
+            judge();
+        };
+        try {
+            link_->read_back(answers, [&] {
+                hand_over();
+                if (connected_) send_changes();
+                asked = Clock::now();
+            });
+        } catch (const DeviceError&) {
+            hand_over();
+            throw;
+        }
+        hand_over();
     }
 
     void judge() {
-        for (const auto& [i, output] : outputs_) {
+        for (auto& [i, output] : outputs_) {
             Slot& slot = slots_[i];
             const std::uint64_t asked = slot.asked;
+            if (slot.doubted.exchange(false)) output.doubt();
             const Follow follow = output.follow(wanted(i));
             if (follow == Follow::differs) slot.found = output.last_heard();
             if (slot.follow.exchange(follow) != Follow::differs && follow == Follow::differs)
@@ -232,7 +265,7 @@ private:
             try {
                 if (!connected_ && polling) connect();
                 if (connected_) send_changes();
-                if (polling || (awaits_reading() && !last)) read_outputs_back();
+                if (connected_ && (polling || (awaits_reading() && !last))) read_outputs_back();
                 if (polling) take_readings();
             } catch (const DeviceError&) {
                 lost_ = has_outputs_;
@@ -249,6 +282,7 @@ private:
     /// By their ports, and so in the order in which they are written.
     std::map<std::size_t, RemoteOutput> outputs_;
     bool has_outputs_ = false;
+    bool thread_started_ = false;
     std::atomic<bool> connected_ = false;
     /// From a failure until the next open().
     std::atomic<bool> lost_ = false;

@@ -32,6 +32,12 @@ void RemoteOutput::sending(double signal, Time now) {
     acknowledged_ = false;
 }
 
+void RemoteOutput::doubt() {
+    if (sent_ != safe_) return;
+    acknowledged_ = false;
+    if (follow_ == Follow::confirmed) follow_ = Follow::pending;
+}
+
 void RemoteOutput::heard(const Link::Answer& answer, Time asked) {
     // A reading that began before a change says nothing of it.
     if (!earlier_.empty() && earlier_.back().until > asked) return;

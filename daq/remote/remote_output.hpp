@@ -22,6 +22,8 @@ public:
     /// Comes before a write, which may then fail.
     void sending(double signal, Time now);
     void acknowledged() { acknowledged_ = true; }
+    /// A safe value no longer counts as written or as read back.
+    void doubt();
 
     /// `asked` is when the reading began.
     void heard(const Link::Answer& answer, Time asked);

@@ -39,6 +39,8 @@ class Box(Line):
         self.deaf = self.silent = self.write_only = False
         # One for each of the next requests: "busy", "crc", "lost", or a delay in seconds.
         self.mishaps = []
+        # The units that are not on the serial line.
+        self.absent = set()
         self.requests, self.silences, self.answered, self.longest = [], [], 0, 125
         self.serial, self.links = serial, []
         self.listener = socket.create_server(("127.0.0.1", 0))
@@ -82,6 +84,8 @@ class Box(Line):
         if frame[1] == 16:
             frame += os.read(self.master, frame[6] + 1)
         assert crc(frame[:-2]) == frame[-2:]
+        if frame[0] in self.absent:
+            return
         answer, mishap = self.hear(frame[1:-2])
         if answer:
             answer = frame[:1] + answer
@@ -123,9 +127,9 @@ class Box(Line):
         eventually(lambda: sum(each[:2] == (4, 0) for each in self.requests[before:]) >= count)
 
 
-def write_bench(folder, box, lines="", drive=None, timeout=1):
+def write_bench(folder, box, lines="", drive=None, timeout=1, poll=0.05):
     """`lines` are laid over it. With `drive`, the outputs are on that second box."""
-    device = f'{{{{ driver = "modbus", {{}}, poll = 0.05, timeout = {timeout} }}}}'
+    device = f'{{{{ driver = "modbus", {{}}, poll = {poll}, timeout = {timeout} }}}}'
     outputs = "drive" if drive else "box"
     floats = 'device = "box", register = "input", format = "float32", word_order = "high-first"'
     whole = 'device = "box", register = "input", format = "int16", unit = "C"'

@@ -1,7 +1,7 @@
 """No heater is left on, and none is called safe that is not."""
 
 import pytest
-from bench import Box, alarms_of, heat, run_bench, write_bench
+from bench import BATH, Box, alarms_of, heat, run_bench, write_bench
 from harness import dewline, eventually, query
 
 
@@ -115,3 +115,57 @@ def test_one_that_cannot_says_so_loudly(tmp_path, box, lines, said):
     box.silent = True
     rig = write_bench(tmp_path, box, lines, timeout=0.1)
     assert said in dewline("run", rig, "--db", tmp_path / "run.db", status=2).stderr
+
+
+BLIND = "outputs.heater.read_back = false\noutputs.contactor.read_back = false"
+
+
+@pytest.mark.parametrize("lines", ["", BLIND])
+@pytest.mark.parametrize("ending", [lambda s: s.command("stop"), lambda s: s.end()])
+def test_a_stop_trusts_nothing_that_was_known_before(tmp_path, box, lines, ending):
+    with run_bench(tmp_path, box, lines, poll=600) as service:
+        service.wait_for(lambda state: state["scan"] > 1)
+        box.holding[0], box.coils[0] = 80, 1
+        ending(service)
+        assert box.off
+
+
+def test_a_stuck_heater_is_found_while_its_loop_keeps_moving(tmp_path, box):
+    with run_bench(tmp_path, box, "outputs.heater.scale = 0.01", timeout=0.5) as service:
+        service.wait_for(lambda state: state["scan"] > 1)
+        service.command("arm")
+        service.command("output", loop="bath", value="60 %")
+        box.inputs[BATH], box.mishaps = 350, [0.12] * 9999
+        box.await_polls(2)
+        service.command("mode", loop="bath", mode="auto")
+        eventually(lambda: 0 < box.heater < 6000)
+        box.deaf = True
+        assert service.wait_for(lambda state: state["trip"])["trip"]["name"] == "output-astray"
+        box.deaf, box.mishaps = False, []
+
+
+def test_a_device_that_is_never_read_is_still_missed(tmp_path, box):
+    with Box() as drive, run_bench(tmp_path, box, BLIND, drive=drive, timeout=0.3) as service:
+        heat(service, drive)
+        drive.silent = True
+        assert service.wait_for(lambda state: state["trip"])["trip"]["name"] == "device-lost-drive"
+        drive.silent = False
+
+
+@pytest.mark.parametrize(("dead", "left"), [("contactor", "holding"), ("heater", "coils")])
+def test_the_rest_of_a_line_is_held_safe_while_one_unit_is_away(tmp_path, dead, left):
+    lines = f"outputs.{dead}.unit_id = 7"
+    with Box(serial=True) as box, run_bench(tmp_path, box, lines, timeout=0.3) as service:
+        heat(service, box)
+        box.absent = {7}
+        for _ in range(2):
+            eventually(lambda: not getattr(box, left)[0])
+            getattr(box, left)[0] = 1
+        box.absent = set()
+        eventually(lambda: box.off)
+
+
+def test_a_stop_names_what_it_leaves_on(tmp_path, box):
+    with run_bench(tmp_path, box, "safety.trip = ['contactor']") as service:
+        heat(service, box)
+        assert service.command("stop")["left_on"] == ["heater"]

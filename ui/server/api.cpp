@@ -77,6 +77,17 @@ Json timing_json(const ScanTiming& timing) {
             {"locked_memory", timing.locked_memory.load()}};
 }
 
+/// Those that a trip does not reach, and that are away from their safe values.
+Json outputs_left_on(const Rig& rig, const Snapshot& now) {
+    Json names = Json::array();
+    for (std::size_t i = rig.safety.tripped_outputs; i < rig.outputs.size(); ++i) {
+        if (rig.safety.heartbeat != i &&
+            now.readings.at(rig.outputs[i].signal).value != rig.wiring.outputs[i].safe)
+            names.push_back(rig.outputs[i].name);
+    }
+    return names;
+}
+
 }  // namespace
 
 Api::Api(Backend backend, std::unique_ptr<HttpServer> server)
@@ -289,7 +300,10 @@ void Api::annotate(const HttpRequest& request, const Respond& respond) {
 HttpResponse Api::done(std::optional<Follow> outputs) const {
     Json answer{
         {"ok", true}, {"rig", backend_.rig->name}, {"simulated", backend_.rig->simulated()}};
-    if (outputs) answer["outputs"] = safe_output_names[*outputs];
+    if (outputs) {
+        answer["outputs"] = safe_output_names[*outputs];
+        answer["left_on"] = outputs_left_on(*backend_.rig, backend_.scanner->snapshot());
+    }
     return {200, to_text(answer)};
 }
 

@@ -99,6 +99,7 @@ void Scanner::work() {
         scan_until_done();
     } catch (const std::exception& error) {
         failure_ = error.what();
+        cycle_->insist();
         safe_report_ = cycle_->confirm_safe([this] { ++pulse_; });
     }
     for (const Answer& waiting : answered_) {
@@ -225,8 +226,10 @@ void Scanner::take_orders() {
         std::optional<Clock::time_point> confirm_by;
         if (const auto* command = std::get_if<command::Any>(&order.request)) {
             order.ticket->refusal = cycle_->apply(*command, order.who);
-            if (makes_safe(*command) && !order.ticket->refusal)
+            if (makes_safe(*command) && !order.ticket->refusal) {
+                cycle_->insist();
                 confirm_by = Clock::now() + longest_wait_for_read_back;
+            }
         } else if (const auto* change = std::get_if<FaultChange>(&order.request)) {
             change_fault(*change, order.who);
         } else if (const auto* pace = std::get_if<SpeedChange>(&order.request)) {

@@ -169,3 +169,5 @@ def test_a_stop_names_what_it_leaves_on(tmp_path, box):
     with run_bench(tmp_path, box, "safety.trip = ['contactor']") as service:
         heat(service, box)
         assert service.command("stop")["left_on"] == ["heater"]
+        said = dewline("ctl", "stop", "--connect", f"127.0.0.1:{service.port}").stderr
+        assert "STILL ON, since it is not in [safety] trip: heater" in said

@@ -74,6 +74,8 @@ int command(const Remote& remote, const std::string& verb, const Json& arguments
     std::string outcome = doubtful ? ", but THE OUTPUTS MAY STILL BE ON" : "";
     if (outputs == "safe") outcome = ", and the safe values were read back";
     if (outputs == "written") outcome = ", but not every output can be read back";
+    if (const auto left = answer.value("left_on", std::vector<std::string>{}); !left.empty())
+        outcome += ". STILL ON, since it is not in [safety] trip: " + printable(join(left, ", "));
     notice(fmt::format("{}: {} done{}", named_in(remote, answer, "rig").describe(), verb, outcome));
     return doubtful ? 1 : 0;
 }

@@ -19,6 +19,8 @@ constexpr int most_tries = 3;
 /// A silence costs a whole timeout, and so counts as two tries.
 constexpr int cost_of_silence = 2;
 constexpr auto pause_when_busy = 50ms;
+/// In timeouts.
+constexpr int slowest_answer = 4;
 
 void let_go(modbus_t* context) {
     modbus_close(context);
@@ -113,7 +115,9 @@ int ModbusLine::read(unsigned unit, const Request& request, const std::function<
         // and so is whatever follows within as long as the unit has just been seen to take.
         const Seconds taken = Clock::now() - debt->second;
         owing_.erase(debt);
-        await_silence(std::min(1.1 * taken, 4 * settings_.timeout), between);
+        // One that took far longer was switched off, and the others need not wait as long for it.
+        await_silence(taken > slowest_answer * settings_.timeout ? settings_.timeout : 1.1 * taken,
+                      between);
         return owing_.contains(unit) ? ETIMEDOUT : exchange(unit, request);
     });
 }

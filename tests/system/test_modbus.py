@@ -95,3 +95,15 @@ def test_refresh_feeds_a_watchdog_and_a_deadband_spares_the_rest(tmp_path):
         service.command("output", loop="bath", value="64 %")
         eventually(lambda: box.writes.count((5, 0, 0xFF00)) > 5)
         assert [each for each in box.writes if each[0] == 6] == [(6, 0, 0), (6, 0, 60)]
+
+
+def test_meters_that_come_back_do_not_starve_the_rest_of_the_line(tmp_path):
+    meter = 'device = "box", register = "input", format = "int16", unit = "C", channel = 9'
+    lines = "\n".join(f"channels.T_{unit} = {{ {meter}, unit_id = {unit} }}" for unit in (7, 8))
+    with Box(serial=True) as box, run_bench(tmp_path, box, lines, timeout=0.3, poll=0.3) as service:
+        heat(service, box)
+        box.absent = {7, 8}
+        box.await_polls(5)
+        box.absent = set()
+        box.await_polls(3)
+        assert service.get("state")["state"] == "armed"

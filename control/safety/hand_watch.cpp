@@ -47,7 +47,8 @@ std::optional<SignalId> HandWatch::lost_sensor(const Watched& watched) const {
         return std::nullopt;
     const auto lost = std::ranges::find_if(
         watched.sensors, [&](SignalId id) { return !usable((*table_)[id].status); });
-    return lost != watched.sensors.end() ? std::optional(*lost) : std::nullopt;
+    if (lost != watched.sensors.end()) return *lost;
+    return watched.loop ? std::optional(rig_->loops[*watched.loop].measure) : std::nullopt;
 }
 
 void HandWatch::update(Seconds now) {

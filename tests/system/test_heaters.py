@@ -171,3 +171,16 @@ def test_a_stop_names_what_it_leaves_on(tmp_path, box):
         assert service.command("stop")["left_on"] == ["heater"]
         said = dewline("ctl", "stop", "--connect", f"127.0.0.1:{service.port}").stderr
         assert "STILL ON, since it is not in [safety] trip: heater" in said
+
+
+def test_heat_by_hand_ends_when_a_formula_that_it_is_measured_by_fails(tmp_path, box):
+    lines = """channels.T_mean = { formula = "T_bath", unit = "C", plausible = ["0 C", "50 C"] }
+loops.bath.measure = "T_mean"
+"""
+    with run_bench(tmp_path, box, lines) as service:
+        heat(service, box)
+        scan = service.get("state")["scan"]
+        service.wait_for(lambda state: state["scan"] > scan + 1)
+        box.inputs[BATH] = -500
+        eventually(lambda: "T_mean has no reading" in alarms_of(service).get("driven-blind", ""))
+        eventually(lambda: box.heater == 0)

@@ -308,4 +308,9 @@ FROM point_records p JOIN runs r ON r.id = p.run WHERE p.rejected IS NULL ORDER 
                               columns));
 }
 
+std::filesystem::path rescue_name(const std::filesystem::path& database, int number) {
+    return database.parent_path() / (database.stem().string() + "-rescued-" +
+                                     std::to_string(number) + database.extension().string());
+}
+
 }  // namespace dewline

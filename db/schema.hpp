@@ -40,4 +40,7 @@ inline double from_microseconds(std::int64_t microseconds) {
     return static_cast<double>(microseconds) / 1e6;
 }
 
+/// Where a run goes on if it cannot go on in `database`. `number` counts from 1.
+std::filesystem::path rescue_name(const std::filesystem::path& database, int number);
+
 }  // namespace dewline

@@ -48,13 +48,9 @@ struct LogWarnings {
     std::mutex mutex;
     std::set<std::string> given;
 
-    void give(const std::string& file) {
+    void give(const std::string& warning) {
         const std::scoped_lock lock(mutex);
-        if (say == nullptr || !given.insert(file).second) return;
-        say(fmt::format(
-            "Warning: {0} was in use, and its log {0}-wal is not beside it. If this is a copy, "
-            "its latest data may be missing: copy a live database with dewline backup",
-            file));
+        if (say != nullptr && given.insert(warning).second) say("Warning: " + warning);
     }
 };
 
@@ -102,9 +98,19 @@ Database::Database(const std::filesystem::path& path) : path_(path) {
     const bool had_log = has_log(path);
     database_ = open_database(path, Access::read);
     database_->exec("BEGIN; SELECT count(*) FROM runs");
+    std::error_code ignored;
+    const std::filesystem::path rescued = rescue_name(path, 1);
+    if (std::filesystem::exists(rescued, ignored)) {
+        log_warnings().give(
+            fmt::format("a run was rescued to {}, which may have points that {} lacks",
+                        rescued.string(), path.string()));
+    }
     if (had_log || !in_log_mode(*database_)) return;
     if (const std::vector<StoredRun> all = runs(); !all.empty() && std::isnan(all.back().ended_utc))
-        log_warnings().give(path.string());
+        log_warnings().give(
+            fmt::format("{0} was in use, and its log {0}-wal is not beside it. If this is a copy, "
+                        "its latest data may be missing: copy a live database with dewline backup",
+                        path.string()));
 }
 
 Database::~Database() = default;

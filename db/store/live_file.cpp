@@ -56,10 +56,7 @@ fs::path LiveFile::new_name() const {
     std::error_code ignored;
     fs::create_directories(first_name_.parent_path(), ignored);
     fs::path name = first_name_;
-    for (int number = 1; !is_free_name(name); ++number) {
-        name.replace_filename(fmt::format("{}-rescued-{}{}", first_name_.stem().string(), number,
-                                          first_name_.extension().string()));
-    }
+    for (int number = 1; !is_free_name(name); ++number) name = rescue_name(first_name_, number);
     return name;
 }
 

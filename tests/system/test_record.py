@@ -158,6 +158,8 @@ def test_a_database_that_goes_under_a_run_is_rescued_whole(tmp_path, service, mi
     assert len(service.get("points")) == 3
     service.end(signal.SIGKILL)
     assert points_in(tmp_path / new_name) == [1, 2, 3]
+    if new_name != "run.db":
+        assert new_name in dewline("export", tmp_path / "run.db").stderr
     if mishap in ("moved", "replaced"):
         left = {"moved": ("moved.db", [1, 2]), "replaced": ("run.db", [1])}[mishap]
         assert points_in(tmp_path / left[0]) == left[1]

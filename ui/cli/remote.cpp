@@ -38,8 +38,8 @@ std::vector<Remote> local_services(const Options& options) {
             tokens.emplace(
                 replace_all(replace_all(url, "//0.0.0.0:", "//127.0.0.1:"), "//[::]:", "//[::1]:"),
                 token);
-        } catch (const InputError&) {  // NOLINT(bugprone-empty-catch): that service is starting or
-                                       // ending.
+        } catch (const InputError&) {
+            continue;  // That service is starting or ending.
         }
     }
     std::vector<Remote> services;

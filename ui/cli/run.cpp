@@ -113,6 +113,17 @@ void print_summary(const Options& options, const Rig& rig, const Database& datab
     if (!points.empty()) print_points(rig, points, units_of(options, UnitSystem::lab));
 }
 
+void before_resuming(const Options& options, const Rig& rig) {
+    // The check of a large database takes long, and the last run may have left a heater on.
+    make_outputs_safe(rig, Seconds{});
+    try {
+        // For its warnings, which no longer show once the database has a new log.
+        static_cast<void>(Database(options.database));
+    } catch (const InputError&) {
+        return;  // It is empty, or the recorder will say what is wrong.
+    }
+}
+
 std::string kind_of(const Rig& rig) {
     if (rig.replayed()) return " (REPLAYED from a log)";
     return rig.simulated() ? " (SIMULATED)" : "";
@@ -201,13 +212,7 @@ public:
     int conclude() {
         const Snapshot last = scanner_.snapshot();
         bool failed = last.state == RigState::tripped || !scanner_.safe_report().good();
-        if (!scanner_.failure().empty()) notice("dewline: the scan failed: " + scanner_.failure());
-        if (const SafeReport& outputs = scanner_.safe_report(); outputs.worst != Follow::confirmed)
-            notice("dewline: " + outputs.describe() +
-                   (outputs.good() ? "" : ". The guard is trying to reach them."));
-        if (last.first_out) notice("The rig tripped. " + printable(*last.first_out_message));
-        while (const std::optional<std::string> rescue = recorder_.take_rescue())
-            notice("Warning: " + *rescue);
+        tell_what_went_wrong(last);
         if (!recorder_.trouble().empty()) {
             notice(fmt::format("dewline: the end of the run could not be stored: {}",
                                recorder_.trouble()));
@@ -248,6 +253,16 @@ private:
         const std::filesystem::path now = recorder_.path();
         return std::filesystem::equivalent(now, options_->database, absent) ? options_->database
                                                                             : now.string();
+    }
+
+    void tell_what_went_wrong(const Snapshot& last) {
+        if (!scanner_.failure().empty()) notice("dewline: the scan failed: " + scanner_.failure());
+        if (const SafeReport& outputs = scanner_.safe_report(); outputs.worst != Follow::confirmed)
+            notice("dewline: " + outputs.describe() +
+                   (outputs.good() ? "" : ". The guard is trying to reach them."));
+        if (last.first_out) notice("The rig tripped. " + printable(*last.first_out_message));
+        while (const std::optional<std::string> rescue = recorder_.take_rescue())
+            notice("Warning: " + *rescue);
     }
 
     void show_news() {
@@ -291,12 +306,7 @@ int run(const Options& options) {
         if (!options.automatic || !options.listen.empty()) throw;
         notice(error.what());  // An automatic run needs no network.
     }
-    // For its warnings, which no longer show once the database has a new log.
-    try {
-        static_cast<void>(Database(options.database));
-    } catch (
-        const InputError&) {  // NOLINT(bugprone-empty-catch): it is new, or the recorder objects.
-    }
+    if (std::filesystem::exists(options.database)) before_resuming(options, rig);
     take_over_signals();
     Run service(options, rig, settings);
     if (matrix) service.load(std::move(*matrix));

@@ -158,7 +158,9 @@ def test_kills_at_random_moments_lose_and_double_nothing(tmp_path):
             stored.close()
     assert len(reported) >= kills // 2
     dewline(*command, "--speed", "max")
-    assert [point["row"] for point in query("export", database)] == list(range(1, len(rows) + 1))
+    # The service chooses the order of the rows.
+    taken = sorted(point["row"] for point in query("export", database))
+    assert taken == list(range(1, len(rows) + 1))
     times = [event["t"] for event in query("events", database) if event["kind"] == "point"]
     assert len(set(times)) == len(rows)
     print(f"{kills} kills, with {len(reported)} points reported before them")

@@ -5,8 +5,8 @@
 #include <sqlite3.h>
 #include <unistd.h>
 
-#include "daq/table/database_files.hpp"
-#include "daq/table/text_file.hpp"
+#include "daq/file/database_files.hpp"
+#include "daq/file/text_file.hpp"
 
 namespace dewline {
 namespace {

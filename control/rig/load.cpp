@@ -8,8 +8,8 @@
 #include "control/rig/calibration.hpp"
 #include "control/rig/devices.hpp"
 #include "control/rig/loader.hpp"
-#include "daq/table/fluid_library.hpp"
-#include "daq/table/text_file.hpp"
+#include "daq/file/text_file.hpp"
+#include "daq/fluids/fluid_library.hpp"
 #include "reduction/fluid/r407c_1994.hpp"
 
 namespace dewline {

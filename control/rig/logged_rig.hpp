@@ -1,7 +1,7 @@
 #pragma once
 
 #include "control/rig/rig.hpp"
-#include "daq/table/log.hpp"
+#include "daq/log/log.hpp"
 
 namespace dewline {
 

@@ -6,8 +6,8 @@
 #include <fmt/core.h>
 
 #include "control/sequence/targets.hpp"
+#include "daq/file/text_file.hpp"
 #include "daq/table/table.hpp"
-#include "daq/table/text_file.hpp"
 
 namespace dewline {
 namespace {

@@ -1,6 +1,6 @@
 #include "daq/remote/replay_device.hpp"
 
-#include "daq/table/log.hpp"
+#include "daq/log/log.hpp"
 
 namespace dewline {
 namespace {

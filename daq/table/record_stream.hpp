@@ -2,9 +2,9 @@
 
 #include <optional>
 
+#include "daq/file/text_file.hpp"
 #include "daq/table/csv.hpp"
 #include "daq/table/table_options.hpp"
-#include "daq/table/text_file.hpp"
 
 namespace dewline {
 

@@ -7,7 +7,7 @@
 
 #include <fmt/core.h>
 
-#include "daq/table/text_file.hpp"
+#include "daq/file/text_file.hpp"
 #include "reduction/text/text.hpp"
 
 namespace dewline {

@@ -6,7 +6,7 @@
 
 #include <fmt/core.h>
 
-#include "db/query/rig_changes.hpp"
+#include "db/revision/rig_changes.hpp"
 
 namespace dewline {
 namespace {

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <filesystem>
 #include <string>
 #include <string_view>
 #include <variant>
@@ -27,8 +26,5 @@ std::string to_csv(const Sheet& sheet);
 
 /// The bytes of a workbook, with numbers as numbers and text as text.
 std::string to_xlsx(const std::vector<Sheet>& sheets);
-
-/// Replaces the file whole or not at all. Throws InputError.
-void write_file(const std::filesystem::path& path, std::string_view bytes);
 
 }  // namespace dewline

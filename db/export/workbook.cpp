@@ -9,9 +9,9 @@
 #include <sys/mman.h>
 #include <xlsxwriter.h>
 
-#include "daq/table/text_file.hpp"
+#include "daq/file/file_descriptor.hpp"
+#include "daq/file/text_file.hpp"
 #include "db/export/sheet.hpp"
-#include "db/store/file_descriptor.hpp"
 
 namespace dewline {
 namespace {

@@ -4,7 +4,7 @@
 #include <benchmark/benchmark.h>
 #include <fmt/core.h>
 
-#include "daq/table/text_file.hpp"
+#include "daq/file/text_file.hpp"
 #include "tests/support/files.hpp"
 #include "tests/support/test_rig.hpp"
 

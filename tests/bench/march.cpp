@@ -2,7 +2,7 @@
 
 #include <benchmark/benchmark.h>
 
-#include "daq/table/mixture_library.hpp"
+#include "daq/fluids/mixture_library.hpp"
 
 namespace dewline::testing {
 namespace {

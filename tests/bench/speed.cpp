@@ -7,7 +7,7 @@
 #include <fmt/core.h>
 
 #include "control/rig/devices.hpp"
-#include "daq/table/fluid_library.hpp"
+#include "daq/fluids/fluid_library.hpp"
 #include "db/query/history.hpp"
 #include "db/store/recorder.hpp"
 #include "tests/support/allocations.hpp"

@@ -1,8 +1,8 @@
 #include <gmock/gmock.h>
 
 #include "control/rig/load.hpp"
+#include "daq/file/text_file.hpp"
 #include "daq/sensor/thermopile.hpp"
-#include "daq/table/text_file.hpp"
 #include "tests/support/allocations.hpp"
 #include "tests/support/files.hpp"
 #include "tests/support/test_rig.hpp"

@@ -5,7 +5,7 @@
 
 #include "daq/comedi/comedi_device.hpp"
 #include "daq/device/hardware.hpp"
-#include "db/export/sheet.hpp"
+#include "daq/file/write_file.hpp"
 #include "tests/daq/fake_comedi.hpp"
 #include "tests/support/files.hpp"
 

@@ -3,10 +3,10 @@
 #include <fmt/core.h>
 #include <gtest/gtest.h>
 
+#include "daq/file/text_file.hpp"
 #include "daq/sensor/rtd.hpp"
 #include "daq/sensor/scale.hpp"
 #include "daq/sensor/thermocouple.hpp"
-#include "daq/table/text_file.hpp"
 #include "tests/support/files.hpp"
 
 namespace dewline::testing {

@@ -1,8 +1,8 @@
 #include <gtest/gtest.h>
 
+#include "daq/fluids/fluid_library.hpp"
 #include "daq/sim/acrc_plant.hpp"
 #include "daq/sim/dynamics.hpp"
-#include "daq/table/fluid_library.hpp"
 #include "daq/table/table.hpp"
 #include "reduction/statistics/sample.hpp"
 #include "tests/support/files.hpp"

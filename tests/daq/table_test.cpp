@@ -4,7 +4,7 @@
 #include <gmock/gmock.h>
 #include <rapidcheck/gtest.h>
 
-#include "daq/table/text_file.hpp"
+#include "daq/file/text_file.hpp"
 #include "tests/support/files.hpp"
 
 namespace dewline::testing {

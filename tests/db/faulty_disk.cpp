@@ -9,7 +9,7 @@
 
 #include <sqlite3.h>
 
-#include "db/export/sheet.hpp"
+#include "daq/file/write_file.hpp"
 
 namespace dewline::testing {
 namespace {

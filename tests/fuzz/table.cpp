@@ -5,7 +5,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "daq/table/log.hpp"
+#include "daq/log/log.hpp"
 
 namespace {
 

@@ -1,6 +1,6 @@
 #include <gtest/gtest.h>
 
-#include "daq/table/fluid_library.hpp"
+#include "daq/fluids/fluid_library.hpp"
 #include "reduction/fluid/water.hpp"
 
 namespace dewline::testing {

@@ -1,8 +1,8 @@
 #include <gmock/gmock.h>
 #include <rapidcheck/gtest.h>
 
-#include "daq/table/fluid_library.hpp"
-#include "daq/table/mixture_library.hpp"
+#include "daq/fluids/fluid_library.hpp"
+#include "daq/fluids/mixture_library.hpp"
 #include "reduction/correlation/heat_transfer.hpp"
 #include "reduction/mixture/hong.hpp"
 #include "reduction/mixture/march.hpp"

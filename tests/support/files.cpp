@@ -5,7 +5,7 @@
 #include <stdexcept>
 
 #include "control/rig/load.hpp"
-#include "daq/table/text_file.hpp"
+#include "daq/file/text_file.hpp"
 
 namespace dewline::testing {
 namespace {

@@ -60,8 +60,8 @@ def test_only_the_known_places_open_files():
         if opening.search(path.read_text())
     }
     assert found == {
-        "daq/table/text_file.cpp",
-        "db/export/sheet.cpp",
+        "daq/file/text_file.cpp",
+        "daq/file/write_file.cpp",
         "db/store/writer_lock.cpp",  # It never closes.
         "ui/server/token.cpp",  # It only creates.
         "ui/server/token_path.hpp",  # For clients.

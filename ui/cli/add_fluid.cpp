@@ -1,10 +1,11 @@
 #include <fmt/core.h>
 #include <sys/mman.h>
 
-#include "daq/table/fluid_library.hpp"
-#include "daq/table/mixture_library.hpp"
-#include "daq/table/text_file.hpp"
-#include "db/store/file_descriptor.hpp"
+#include "daq/file/file_descriptor.hpp"
+#include "daq/file/text_file.hpp"
+#include "daq/file/write_file.hpp"
+#include "daq/fluids/fluid_library.hpp"
+#include "daq/fluids/mixture_library.hpp"
 #include "ui/cli/print.hpp"
 #include "ui/service/notice.hpp"
 #include "ui/service/process.hpp"

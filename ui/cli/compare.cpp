@@ -2,10 +2,10 @@
 
 #include <fmt/core.h>
 
-#include "daq/table/fluid_library.hpp"
-#include "daq/table/mixture_library.hpp"
-#include "db/query/measurements.hpp"
+#include "daq/fluids/fluid_library.hpp"
+#include "daq/fluids/mixture_library.hpp"
 #include "db/schema.hpp"
+#include "db/study/measurements.hpp"
 #include "ui/cli/print.hpp"
 #include "ui/server/correlations.hpp"
 #include "ui/service/notice.hpp"

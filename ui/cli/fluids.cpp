@@ -2,8 +2,8 @@
 
 #include <fmt/core.h>
 
-#include "daq/table/fluid_library.hpp"
-#include "daq/table/mixture_library.hpp"
+#include "daq/fluids/fluid_library.hpp"
+#include "daq/fluids/mixture_library.hpp"
 #include "reduction/correlation/comparison.hpp"
 #include "ui/cli/print.hpp"
 #include "ui/server/mixtures.hpp"

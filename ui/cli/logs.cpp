@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
 #include "control/rig/load.hpp"
-#include "db/store/import.hpp"
+#include "db/import/import.hpp"
 #include "ui/cli/print.hpp"
 #include "ui/service/notice.hpp"
 

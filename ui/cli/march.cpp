@@ -1,5 +1,6 @@
 #include <fmt/core.h>
 
+#include "daq/file/write_file.hpp"
 #include "ui/cli/print.hpp"
 #include "ui/server/mixtures.hpp"
 #include "ui/service/notice.hpp"

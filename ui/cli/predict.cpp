@@ -3,8 +3,8 @@
 
 #include <fmt/core.h>
 
-#include "daq/table/fluid_library.hpp"
-#include "daq/table/mixture_library.hpp"
+#include "daq/fluids/fluid_library.hpp"
+#include "daq/fluids/mixture_library.hpp"
 #include "reduction/correlation/comparison.hpp"
 #include "reduction/correlation/pressure_drop.hpp"
 #include "ui/cli/print.hpp"

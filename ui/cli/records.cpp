@@ -1,7 +1,8 @@
 #include <fmt/core.h>
 
+#include "daq/file/write_file.hpp"
 #include "db/query/points.hpp"
-#include "db/query/rig_changes.hpp"
+#include "db/revision/rig_changes.hpp"
 #include "db/store/copy.hpp"
 #include "ui/cli/print.hpp"
 #include "ui/service/notice.hpp"

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "daq/table/text_file.hpp"
+#include "daq/file/text_file.hpp"
 #include "ui/cli/print.hpp"
 #include "ui/server/token_path.hpp"
 

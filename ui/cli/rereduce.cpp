@@ -1,9 +1,9 @@
 #include <fmt/core.h>
 
 #include "control/rig/load.hpp"
-#include "db/query/recalculate.hpp"
-#include "db/query/scatter.hpp"
+#include "db/revision/recalculate.hpp"
 #include "db/store/writer.hpp"
+#include "db/study/scatter.hpp"
 #include "ui/cli/print.hpp"
 #include "ui/service/notice.hpp"
 

@@ -3,8 +3,9 @@
 
 #include "control/rig/load.hpp"
 #include "daq/comedi/inventory.hpp"
-#include "daq/table/fluid_library.hpp"
-#include "daq/table/text_file.hpp"
+#include "daq/file/text_file.hpp"
+#include "daq/file/write_file.hpp"
+#include "daq/fluids/fluid_library.hpp"
 #include "ui/cli/print.hpp"
 #include "ui/service/notice.hpp"
 

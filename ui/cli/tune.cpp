@@ -1,6 +1,6 @@
 #include <fmt/core.h>
 
-#include "daq/table/log.hpp"
+#include "daq/log/log.hpp"
 #include "ui/cli/print.hpp"
 #include "ui/server/tuning.hpp"
 

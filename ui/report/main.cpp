@@ -3,6 +3,7 @@
 #include <QApplication>
 #include <QLocale>
 
+#include "daq/file/write_file.hpp"
 #include "db/export/export.hpp"
 #include "ui/report/report.hpp"
 #include "ui/service/notice.hpp"

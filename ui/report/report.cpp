@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "db/export/export.hpp"
-#include "db/query/measurements.hpp"
-#include "db/query/scatter.hpp"
+#include "db/study/measurements.hpp"
+#include "db/study/scatter.hpp"
 #include "reduction/statistics/sample.hpp"
 #include "ui/console/link/rig_info.hpp"
 #include "ui/report/figure.hpp"

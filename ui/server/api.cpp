@@ -5,7 +5,7 @@
 
 #include "control/safety/warnings.hpp"
 #include "control/sequence/order.hpp"
-#include "daq/table/text_file.hpp"
+#include "daq/file/text_file.hpp"
 #include "db/store/rows.hpp"
 #include "ui/server/address.hpp"
 #include "ui/server/calibrations.hpp"

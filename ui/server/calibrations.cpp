@@ -3,9 +3,9 @@
 #include <fmt/core.h>
 
 #include "control/rig/load.hpp"
+#include "daq/file/write_file.hpp"
 #include "daq/table/time_stamp.hpp"
-#include "db/export/sheet.hpp"
-#include "db/query/plateaus.hpp"
+#include "db/calibration/plateaus.hpp"
 
 namespace dewline {
 namespace {

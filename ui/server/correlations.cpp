@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "db/export/export.hpp"
-#include "db/query/measurements.hpp"
+#include "db/study/measurements.hpp"
 
 namespace dewline {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "db/query/scatter.hpp"
+#include "db/study/scatter.hpp"
 #include "ui/server/arguments.hpp"
 
 namespace dewline {

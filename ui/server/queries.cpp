@@ -4,7 +4,7 @@
 
 #include <fmt/core.h>
 
-#include "daq/table/text_file.hpp"
+#include "daq/file/text_file.hpp"
 #include "db/export/export.hpp"
 #include "ui/server/correlations.hpp"
 #include "ui/server/mixtures.hpp"

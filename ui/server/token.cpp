@@ -9,9 +9,9 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "daq/table/text_file.hpp"
-#include "db/export/sheet.hpp"
-#include "db/store/file_descriptor.hpp"
+#include "daq/file/file_descriptor.hpp"
+#include "daq/file/text_file.hpp"
+#include "daq/file/write_file.hpp"
 #include "reduction/text/error.hpp"
 #include "reduction/text/text.hpp"
 

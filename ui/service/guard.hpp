@@ -5,7 +5,7 @@
 #include <string>
 
 #include "control/rig/rig.hpp"
-#include "db/store/file_descriptor.hpp"
+#include "daq/file/file_descriptor.hpp"
 #include "ui/service/process.hpp"
 
 // A card keeps its outputs when the process that wrote them dies. The guard is a second process

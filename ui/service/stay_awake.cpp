@@ -8,7 +8,7 @@
 #include <fcntl.h>
 #include <systemd/sd-bus.h>
 
-#include "db/store/file_descriptor.hpp"
+#include "daq/file/file_descriptor.hpp"
 
 namespace dewline {
 namespace {

@@ -1,4 +1,4 @@
-#include "db/store/import.hpp"
+#include "db/import/import.hpp"
 
 #include <utility>
 

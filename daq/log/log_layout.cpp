@@ -1,4 +1,4 @@
-#include "daq/table/log_layout.hpp"
+#include "daq/log/log_layout.hpp"
 
 #include <algorithm>
 #include <map>

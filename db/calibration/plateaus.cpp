@@ -1,11 +1,11 @@
-#include "db/query/plateaus.hpp"
+#include "db/calibration/plateaus.hpp"
 
 #include <algorithm>
 
 #include <fmt/core.h>
 
-#include "daq/table/log.hpp"
-#include "db/query/recalculate.hpp"
+#include "daq/log/log.hpp"
+#include "db/revision/recalculate.hpp"
 #include "db/schema.hpp"
 #include "reduction/statistics/sample.hpp"
 

@@ -1,4 +1,4 @@
-#include "daq/table/database_files.hpp"
+#include "daq/file/database_files.hpp"
 
 #include <mutex>
 #include <optional>

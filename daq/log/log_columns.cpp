@@ -4,7 +4,7 @@
 
 #include <fmt/core.h>
 
-#include "daq/table/log_layout.hpp"
+#include "daq/log/log_layout.hpp"
 #include "daq/table/table.hpp"
 #include "reduction/text/text.hpp"
 

@@ -2,8 +2,8 @@
 
 #include <vector>
 
+#include "daq/log/log_cell.hpp"
 #include "daq/table/csv.hpp"
-#include "daq/table/log_cell.hpp"
 
 namespace dewline {
 

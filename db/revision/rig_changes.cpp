@@ -1,4 +1,4 @@
-#include "db/query/rig_changes.hpp"
+#include "db/revision/rig_changes.hpp"
 
 #include <set>
 

@@ -1,10 +1,10 @@
-#include "daq/table/fluid_library.hpp"
+#include "daq/fluids/fluid_library.hpp"
 
 #include <algorithm>
 #include <cstdlib>
 
-#include "daq/table/mixture_library.hpp"
-#include "daq/table/text_file.hpp"
+#include "daq/file/text_file.hpp"
+#include "daq/fluids/mixture_library.hpp"
 #include "reduction/fluid/r407c_1994.hpp"
 #include "reduction/mixture/mixture_fluid.hpp"
 #include "reduction/text/error.hpp"

@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "daq/table/log_layout.hpp"
+#include "daq/log/log_layout.hpp"
 #include "daq/table/record_stream.hpp"
 #include "reduction/numeric.hpp"
 #include "reduction/text/error.hpp"

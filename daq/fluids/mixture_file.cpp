@@ -1,5 +1,5 @@
-#include "daq/table/json_fields.hpp"
-#include "daq/table/mixture_library.hpp"
+#include "daq/fluids/json_fields.hpp"
+#include "daq/fluids/mixture_library.hpp"
 
 namespace dewline {
 namespace {

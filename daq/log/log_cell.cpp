@@ -1,4 +1,4 @@
-#include "daq/table/log_cell.hpp"
+#include "daq/log/log_cell.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -1,4 +1,4 @@
-#include "daq/table/text_file.hpp"
+#include "daq/file/text_file.hpp"
 
 #include <algorithm>
 #include <array>
@@ -10,7 +10,7 @@
 #include <iconv.h>
 #include <uchardet.h>
 
-#include "daq/table/database_files.hpp"
+#include "daq/file/database_files.hpp"
 #include "reduction/text/error.hpp"
 #include "reduction/text/text.hpp"
 

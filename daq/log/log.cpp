@@ -1,4 +1,4 @@
-#include "daq/table/log.hpp"
+#include "daq/log/log.hpp"
 
 #include <algorithm>
 

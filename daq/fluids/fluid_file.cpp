@@ -1,5 +1,5 @@
-#include "daq/table/fluid_library.hpp"
-#include "daq/table/json_fields.hpp"
+#include "daq/fluids/fluid_library.hpp"
+#include "daq/fluids/json_fields.hpp"
 
 namespace dewline {
 namespace {

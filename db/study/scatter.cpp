@@ -1,4 +1,4 @@
-#include "db/query/scatter.hpp"
+#include "db/study/scatter.hpp"
 
 #include <algorithm>
 

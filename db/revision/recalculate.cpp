@@ -1,4 +1,4 @@
-#include "db/query/recalculate.hpp"
+#include "db/revision/recalculate.hpp"
 
 #include <fmt/core.h>
 

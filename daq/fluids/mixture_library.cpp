@@ -1,12 +1,12 @@
-#include "daq/table/mixture_library.hpp"
+#include "daq/fluids/mixture_library.hpp"
 
 #include <algorithm>
 #include <mutex>
 
 #include <fmt/core.h>
 
-#include "daq/table/fluid_library.hpp"
-#include "daq/table/text_file.hpp"
+#include "daq/file/text_file.hpp"
+#include "daq/fluids/fluid_library.hpp"
 #include "reduction/text/error.hpp"
 #include "reduction/text/text.hpp"
 #include "reduction/units/unit.hpp"

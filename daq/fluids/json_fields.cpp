@@ -1,4 +1,4 @@
-#include "daq/table/json_fields.hpp"
+#include "daq/fluids/json_fields.hpp"
 
 namespace dewline::json_fields {
 

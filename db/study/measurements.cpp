@@ -1,9 +1,9 @@
-#include "db/query/measurements.hpp"
+#include "db/study/measurements.hpp"
 
 #include <algorithm>
 
 #include "control/rig/load.hpp"
-#include "daq/table/mixture_library.hpp"
+#include "daq/fluids/mixture_library.hpp"
 
 namespace dewline {
 

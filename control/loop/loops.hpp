@@ -7,6 +7,8 @@
 
 #include "control/loop/experiment.hpp"
 #include "control/loop/outputs.hpp"
+#include "control/loop/pid.hpp"
+#include "control/loop/staging.hpp"
 
 namespace dewline {
 

@@ -4,26 +4,9 @@
 #include <limits>
 #include <optional>
 
-#include "daq/reading.hpp"
+#include "control/rig/loop_settings.hpp"
 
 namespace dewline {
-
-/// The standard form: gain × (e + ∫e dt / integral_time − derivative_time × dy/dt).
-/// A negative gain acts in reverse, and a time of zero leaves its term out.
-struct PidGains {
-    double gain = 0;
-    Seconds integral_time{};
-    Seconds derivative_time{};
-};
-
-struct PidSettings {
-    PidGains gains;
-    Interval limits;
-    /// Output units a second.
-    double rate_limit = std::numeric_limits<double>::infinity();
-    /// The derivative is filtered over derivative_time / derivative_filter.
-    double derivative_filter = 8;
-};
 
 /// Which way the thing driven cannot follow just now.
 enum class Blocked : std::uint8_t { no, upward, downward };

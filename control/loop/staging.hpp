@@ -6,20 +6,6 @@
 
 namespace dewline {
 
-struct StagingSettings {
-    double variac_power = 0;
-    /// The share of its travel that the wiper covers in a second.
-    double variac_speed = 0;
-    std::size_t stages = 0;
-    double stage_power = 0;
-    /// The least time between two switchings.
-    Seconds dwell{};
-
-    [[nodiscard]] double full_power() const {
-        return variac_power + static_cast<double>(stages) * stage_power;
-    }
-};
-
 /// Shares a demand for power between a Variac, whose power goes with the square of its setting,
 /// and equal switched heaters.
 ///

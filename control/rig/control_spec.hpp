@@ -5,8 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "control/loop/pid.hpp"
-#include "control/loop/staging.hpp"
+#include "control/rig/loop_settings.hpp"
 #include "control/rig/signal_spec.hpp"
 
 namespace dewline {

@@ -15,4 +15,12 @@ bool Rig::drives_itself(std::size_t output) const {
            std::ranges::any_of(banks, in_bank);
 }
 
+std::vector<std::string> expired_channels(const Rig& rig, double utc) {
+    std::vector<std::string> names;
+    for (const MeasuredChannel& channel : rig.measured) {
+        if (channel.expired(utc)) names.push_back(rig.signals[channel.signal].name);
+    }
+    return names;
+}
+
 }  // namespace dewline

@@ -105,4 +105,7 @@ struct Rig {
     }
 };
 
+/// The channels whose calibrations have run out by then.
+std::vector<std::string> expired_channels(const Rig& rig, double utc);
+
 }  // namespace dewline

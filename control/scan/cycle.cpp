@@ -5,7 +5,6 @@
 
 #include <fmt/core.h>
 
-#include "control/rig/calibration.hpp"
 #include "control/safety/warnings.hpp"
 
 namespace dewline {

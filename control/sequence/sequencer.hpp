@@ -5,7 +5,7 @@
 #include <optional>
 
 #include "control/safety/supervisor.hpp"
-#include "control/scan/journal.hpp"
+#include "control/sequence/journal.hpp"
 #include "control/sequence/steadiness.hpp"
 
 namespace dewline {

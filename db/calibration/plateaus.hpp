@@ -1,6 +1,6 @@
 #pragma once
 
-#include "control/rig/calibration.hpp"
+#include "control/rig_file/calibration.hpp"
 #include "daq/table/table_options.hpp"
 
 namespace dewline {

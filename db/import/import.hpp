@@ -1,6 +1,6 @@
 #pragma once
 
-#include "control/rig/logged_rig.hpp"
+#include "control/rig_file/logged_rig.hpp"
 #include "db/records.hpp"
 
 namespace dewline {

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "control/rig/load.hpp"
+#include "control/rig_file/load.hpp"
 #include "control/signal/calculator.hpp"
 #include "db/query/history.hpp"
 

@@ -4,8 +4,8 @@
 
 #include <fmt/core.h>
 
-#include "control/rig/changes.hpp"
-#include "control/rig/load.hpp"
+#include "control/rig_file/changes.hpp"
+#include "control/rig_file/load.hpp"
 #include "db/query/points.hpp"
 
 namespace dewline {

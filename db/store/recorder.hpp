@@ -9,8 +9,8 @@
 #include <thread>
 #include <variant>
 
-#include "control/scan/journal.hpp"
 #include "control/scan/snapshot.hpp"
+#include "control/sequence/journal.hpp"
 #include "db/store/ring.hpp"
 #include "db/store/writer.hpp"
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "control/rig/load.hpp"
+#include "control/rig_file/load.hpp"
 #include "daq/fluids/mixture_library.hpp"
 
 namespace dewline {

@@ -1,6 +1,6 @@
 #include <gmock/gmock.h>
 
-#include "control/rig/load.hpp"
+#include "control/rig_file/load.hpp"
 #include "daq/file/text_file.hpp"
 #include "daq/sensor/thermopile.hpp"
 #include "tests/support/allocations.hpp"

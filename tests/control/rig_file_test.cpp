@@ -1,7 +1,7 @@
 #include <gmock/gmock.h>
 #include <rapidcheck/gtest.h>
 
-#include "control/rig/load.hpp"
+#include "control/rig_file/load.hpp"
 #include "tests/support/files.hpp"
 #include "tests/support/test_rig.hpp"
 

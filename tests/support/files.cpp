@@ -4,7 +4,7 @@
 #include <fstream>
 #include <stdexcept>
 
-#include "control/rig/load.hpp"
+#include "control/rig_file/load.hpp"
 #include "daq/file/text_file.hpp"
 
 namespace dewline::testing {

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "control/rig/load.hpp"
+#include "control/rig_file/load.hpp"
 #include "daq/table/table.hpp"
 #include "db/query/history.hpp"
 #include "db/schema.hpp"

@@ -1,7 +1,6 @@
 #include <fmt/core.h>
 
-#include "control/rig/calibration.hpp"
-#include "control/rig/load.hpp"
+#include "control/rig_file/load.hpp"
 #include "control/safety/warnings.hpp"
 #include "daq/sensor/thermocouple.hpp"
 #include "ui/cli/print.hpp"

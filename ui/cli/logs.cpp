@@ -1,6 +1,6 @@
 #include <fmt/core.h>
 
-#include "control/rig/load.hpp"
+#include "control/rig_file/load.hpp"
 #include "db/import/import.hpp"
 #include "ui/cli/print.hpp"
 #include "ui/service/notice.hpp"

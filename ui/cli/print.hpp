@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "control/rig/logged_rig.hpp"
+#include "control/rig_file/logged_rig.hpp"
 #include "db/export/export.hpp"
 #include "ui/cli/commands.hpp"
 #include "ui/server/json.hpp"

@@ -1,6 +1,6 @@
 #include <fmt/core.h>
 
-#include "control/rig/load.hpp"
+#include "control/rig_file/load.hpp"
 #include "db/revision/recalculate.hpp"
 #include "db/store/writer.hpp"
 #include "db/study/scatter.hpp"

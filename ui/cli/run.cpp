@@ -4,7 +4,7 @@
 #include <fmt/core.h>
 
 #include "control/rig/devices.hpp"
-#include "control/rig/load.hpp"
+#include "control/rig_file/load.hpp"
 #include "control/sequence/order.hpp"
 #include "daq/file/write_file.hpp"
 #include "db/query/points.hpp"

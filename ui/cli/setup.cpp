@@ -1,7 +1,7 @@
 // The commands with which a lab gets started.
 #include <fmt/core.h>
 
-#include "control/rig/load.hpp"
+#include "control/rig_file/load.hpp"
 #include "daq/comedi/inventory.hpp"
 #include "daq/file/text_file.hpp"
 #include "daq/file/write_file.hpp"

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "control/rig/load.hpp"
+#include "control/rig_file/load.hpp"
 #include "daq/file/write_file.hpp"
 #include "daq/table/time_stamp.hpp"
 #include "db/calibration/plateaus.hpp"

@@ -9,7 +9,7 @@
 #include <sys/prctl.h>
 #include <sys/socket.h>
 
-#include "control/rig/load.hpp"
+#include "control/rig_file/load.hpp"
 #include "db/records.hpp"
 #include "ui/service/hook.hpp"
 #include "ui/service/make_safe.hpp"

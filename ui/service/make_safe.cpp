@@ -4,7 +4,7 @@
 #include <thread>
 
 #include "control/rig/devices.hpp"
-#include "control/rig/load.hpp"
+#include "control/rig_file/load.hpp"
 #include "daq/device/hardware.hpp"
 
 namespace dewline {

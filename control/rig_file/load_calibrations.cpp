@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
-#include "control/rig/calibration.hpp"
-#include "control/rig/loader.hpp"
+#include "control/rig_file/calibration.hpp"
+#include "control/rig_file/loader.hpp"
 #include "daq/table/time_stamp.hpp"
 
 namespace dewline::loader {

@@ -1,4 +1,4 @@
-#include "control/rig/section.hpp"
+#include "daq/settings/section.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "control/rig/loader.hpp"
+#include "control/rig_file/loader.hpp"
 #include "daq/sensor/rtd.hpp"
 #include "daq/sensor/thermopile.hpp"
 

@@ -1,13 +1,13 @@
-#include "control/rig/logged_rig.hpp"
+#include "control/rig_file/logged_rig.hpp"
 
 #include <algorithm>
 
 #include <fmt/core.h>
 
-#include "control/rig/calibration.hpp"
-#include "control/rig/load.hpp"
-#include "control/rig/setting.hpp"
+#include "control/rig_file/calibration.hpp"
+#include "control/rig_file/load.hpp"
 #include "control/signal/analysis.hpp"
+#include "daq/settings/setting.hpp"
 
 namespace dewline {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "control/rig/loader.hpp"
+#include "control/rig_file/loader.hpp"
 
 namespace dewline::loader {
 namespace {

@@ -1,7 +1,7 @@
 // The ports of scanners, Modbus devices and logs.
 #include <fmt/core.h>
 
-#include "control/rig/loader.hpp"
+#include "control/rig_file/loader.hpp"
 #include "daq/remote/scpi.hpp"
 #include "daq/sensor/thermocouple.hpp"
 

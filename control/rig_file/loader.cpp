@@ -1,4 +1,4 @@
-#include "control/rig/loader.hpp"
+#include "control/rig_file/loader.hpp"
 
 #include <algorithm>
 #include <utility>

@@ -1,7 +1,7 @@
 // What a channel can really read.
 #include <algorithm>
 
-#include "control/rig/loader.hpp"
+#include "control/rig_file/loader.hpp"
 
 namespace dewline::loader {
 namespace {

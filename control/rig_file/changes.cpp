@@ -1,4 +1,4 @@
-#include "control/rig/changes.hpp"
+#include "control/rig_file/changes.hpp"
 
 #include <algorithm>
 #include <array>
@@ -6,7 +6,7 @@
 
 #include <fmt/core.h>
 
-#include "control/rig/load.hpp"
+#include "control/rig_file/load.hpp"
 
 namespace dewline {
 namespace {

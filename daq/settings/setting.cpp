@@ -1,4 +1,4 @@
-#include "control/rig/setting.hpp"
+#include "daq/settings/setting.hpp"
 
 #include <algorithm>
 #include <tuple>

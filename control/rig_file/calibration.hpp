@@ -11,9 +11,6 @@ inline constexpr unsigned calibration_format = 1;
 /// Where a rig file's calibrations are kept: lab.calibrations.toml, beside lab.toml.
 std::filesystem::path calibrations_path(const std::filesystem::path& rig_file);
 
-/// The channels whose calibrations have run out by then.
-std::vector<std::string> expired_channels(const Rig& rig, double utc);
-
 /// The means of one channel and of its reference over a steady stretch, in SI.
 struct Plateau {
     double reading = 0;

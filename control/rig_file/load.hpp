@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "control/rig/rig.hpp"
-#include "control/rig/setting.hpp"
+#include "daq/settings/setting.hpp"
 
 namespace dewline {
 

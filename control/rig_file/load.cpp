@@ -1,13 +1,13 @@
-#include "control/rig/load.hpp"
+#include "control/rig_file/load.hpp"
 
 #include <algorithm>
 #include <functional>
 
 #include <fmt/core.h>
 
-#include "control/rig/calibration.hpp"
 #include "control/rig/devices.hpp"
-#include "control/rig/loader.hpp"
+#include "control/rig_file/calibration.hpp"
+#include "control/rig_file/loader.hpp"
 #include "daq/file/text_file.hpp"
 #include "daq/fluids/fluid_library.hpp"
 #include "reduction/fluid/r407c_1994.hpp"

@@ -1,8 +1,8 @@
-#include "control/rig/calibration.hpp"
+#include "control/rig_file/calibration.hpp"
 
 #include <fmt/format.h>
 
-#include "control/rig/setting.hpp"
+#include "daq/settings/setting.hpp"
 #include "reduction/statistics/polynomial_fit.hpp"
 #include "reduction/statistics/sample.hpp"
 
@@ -10,14 +10,6 @@ namespace dewline {
 
 std::filesystem::path calibrations_path(const std::filesystem::path& rig_file) {
     return std::filesystem::path(rig_file).replace_extension(".calibrations.toml");
-}
-
-std::vector<std::string> expired_channels(const Rig& rig, double utc) {
-    std::vector<std::string> names;
-    for (const MeasuredChannel& channel : rig.measured) {
-        if (channel.expired(utc)) names.push_back(rig.signals[channel.signal].name);
-    }
-    return names;
 }
 
 ChannelFit fit_channel(const Rig& rig, SignalId signal, const std::vector<Plateau>& plateaus,

@@ -6,8 +6,8 @@
 #include <string_view>
 #include <vector>
 
-#include "control/rig/setting.hpp"
 #include "daq/reading.hpp"
+#include "daq/settings/setting.hpp"
 #include "reduction/uncertainty/propagation.hpp"
 #include "reduction/units/unit.hpp"
 

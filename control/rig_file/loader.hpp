@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "control/rig/rig.hpp"
-#include "control/rig/section.hpp"
+#include "daq/settings/section.hpp"
 
 // The parts of load_rig. Every name is declared before any is resolved, so the order of the tables
 // in a file does not matter.

@@ -8,6 +8,7 @@
 
 #include "control/sequence/matrix.hpp"
 #include "control/sequence/point.hpp"
+#include "control/utc.hpp"
 
 // What a database holds, as plain values.
 namespace dewline {
@@ -80,11 +81,5 @@ struct StoredRow {
     std::map<std::string, double> targets;
     RowStatus status;
 };
-
-/// "2026-03-01T14:05:09Z".
-std::string format_utc(double seconds);
-
-/// The present UTC time, in seconds since 1970.
-double utc_now();
 
 }  // namespace dewline

@@ -1,8 +1,8 @@
-dewline_layer(ui FOLDERS service server cli PRECOMPILE nlohmann/json.hpp thread mutex)
+dewline_layer(ui FOLDERS server cli PRECOMPILE nlohmann/json.hpp thread mutex)
 target_compile_definitions(dewline_ui PRIVATE DEWLINE_VERSION="${PROJECT_VERSION}")
 target_link_libraries(dewline_ui
   PUBLIC dewline_db nlohmann_json::nlohmann_json
-  PRIVATE CLI11::CLI11 OpenSSL::SSL PkgConfig::systemd)
+  PRIVATE CLI11::CLI11 OpenSSL::SSL)
 if(DEWLINE_SANITIZE STREQUAL "thread")
   # GCC warns that the sanitizer ignores Asio's fences. That can add a report, but never hide one.
   target_compile_options(dewline_ui PRIVATE -Wno-tsan)

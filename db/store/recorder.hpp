@@ -9,9 +9,8 @@
 #include <thread>
 #include <variant>
 
-#include "control/scan/snapshot.hpp"
-#include "control/sequence/journal.hpp"
-#include "db/store/ring.hpp"
+#include "control/runtime/ring.hpp"
+#include "control/runtime/scan_store.hpp"
 #include "db/store/writer.hpp"
 
 namespace dewline {
@@ -26,7 +25,7 @@ struct Stored {
 
 /// The storage thread. The scan thread hands it things through wait-free queues of fixed size;
 /// what does not fit is lost, and recorded as a gap. Points have a queue to themselves.
-class Recorder final : public Journal {
+class Recorder final : public ScanStore {
 public:
     using Listener = std::function<void(const StoredPoint&)>;
 
@@ -36,7 +35,7 @@ public:
     Recorder(const Recorder&) = delete;
     Recorder& operator=(const Recorder&) = delete;
 
-    [[nodiscard]] Moment start() const { return writer_.start(); }
+    [[nodiscard]] Moment start() const override { return writer_.start(); }
 
     /// Nothing is written before this, so a start that fails leaves no trace.
     void begin();
@@ -46,17 +45,14 @@ public:
     std::vector<StoredPoint> finish(const Snapshot& last, Seconds patience);
 
     // For the scan thread.
-    void scan(const Snapshot& snapshot);
+    void scan(const Snapshot& snapshot) override;
     void event(Event event) override;
     void plan(std::shared_ptr<const Plan> plan) override;
     void capture(std::shared_ptr<Capture> capture) override;
-    /// Why the database cannot be written, or empty.
-    [[nodiscard]] std::string_view trouble() const;
-    /// A queue is over half full. A simulation that outruns the disk waits while this holds.
-    [[nodiscard]] bool congested() const;
-    [[nodiscard]] bool disk_low() const { return disk_low_; }
-    /// What is to be said of a move to another file, once for each, or else nothing.
-    std::optional<std::string> take_rescue();
+    [[nodiscard]] std::string_view trouble() const override;
+    [[nodiscard]] bool congested() const override;
+    [[nodiscard]] bool disk_low() const override { return disk_low_; }
+    std::optional<std::string> take_rescue() override;
 
     // For other threads.
     [[nodiscard]] Stored stored() const;

@@ -7,14 +7,14 @@
 #include <fmt/core.h>
 
 #include "control/rig/devices.hpp"
+#include "control/runtime/pacer.hpp"
+#include "control/runtime/timing.hpp"
 #include "daq/fluids/fluid_library.hpp"
 #include "db/query/history.hpp"
 #include "db/store/recorder.hpp"
 #include "tests/support/allocations.hpp"
 #include "tests/support/files.hpp"
 #include "tests/support/test_rig.hpp"
-#include "ui/service/pacer.hpp"
-#include "ui/service/timing.hpp"
 
 namespace dewline::testing {
 namespace {

@@ -55,7 +55,7 @@ def test_only_the_known_places_open_files():
     opening = re.compile(r"fstream\b|\bfopen\(|\bcopy_file\(|\b(open|openat|creat)\([^;]*\bO_[A-Z]")
     found = {
         str(path.relative_to(ROOT))
-        for folder in ("reduction", "daq", "control", "db", "ui/cli", "ui/server", "ui/service")
+        for folder in ("reduction", "daq", "control", "db", "ui/cli", "ui/server")
         for path in (ROOT / folder).rglob("*.?pp")
         if opening.search(path.read_text())
     }

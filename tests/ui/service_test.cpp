@@ -3,14 +3,14 @@
 #include <gtest/gtest.h>
 
 #include "control/rig/devices.hpp"
+#include "control/runtime/mailbox.hpp"
+#include "control/runtime/pacer.hpp"
+#include "control/runtime/timing.hpp"
 #include "control/scan/cycle.hpp"
 #include "db/store/recorder.hpp"
 #include "tests/support/files.hpp"
 #include "ui/server/address.hpp"
 #include "ui/server/gate.hpp"
-#include "ui/service/mailbox.hpp"
-#include "ui/service/pacer.hpp"
-#include "ui/service/timing.hpp"
 
 namespace dewline::testing {
 namespace {

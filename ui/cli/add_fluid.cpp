@@ -1,14 +1,14 @@
 #include <fmt/core.h>
 #include <sys/mman.h>
 
+#include "control/runtime/notice.hpp"
+#include "control/runtime/process.hpp"
 #include "daq/file/file_descriptor.hpp"
 #include "daq/file/text_file.hpp"
 #include "daq/file/write_file.hpp"
 #include "daq/fluids/fluid_library.hpp"
 #include "daq/fluids/mixture_library.hpp"
 #include "ui/cli/print.hpp"
-#include "ui/service/notice.hpp"
-#include "ui/service/process.hpp"
 
 namespace dewline::cli {
 namespace {

@@ -3,12 +3,12 @@
 #include <fmt/core.h>
 
 #include "control/rig_file/load.hpp"
+#include "control/runtime/notice.hpp"
 #include "daq/table/table.hpp"
 #include "db/query/history.hpp"
 #include "db/schema.hpp"
 #include "reduction/statistics/sample.hpp"
 #include "ui/cli/print.hpp"
-#include "ui/service/notice.hpp"
 
 namespace dewline::cli {
 namespace {

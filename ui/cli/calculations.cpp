@@ -1,10 +1,10 @@
 #include <fmt/core.h>
 
 #include "control/rig_file/load.hpp"
+#include "control/runtime/notice.hpp"
 #include "control/safety/warnings.hpp"
 #include "daq/sensor/thermocouple.hpp"
 #include "ui/cli/print.hpp"
-#include "ui/service/notice.hpp"
 
 namespace dewline::cli {
 

@@ -5,12 +5,12 @@
 
 #include <CLI/CLI.hpp>
 
+#include "control/runtime/guard.hpp"
+#include "control/runtime/make_safe.hpp"
+#include "control/runtime/notice.hpp"
 #include "db/query/database.hpp"
 #include "reduction/text/error.hpp"
 #include "ui/cli/commands.hpp"
-#include "ui/service/guard.hpp"
-#include "ui/service/make_safe.hpp"
-#include "ui/service/notice.hpp"
 
 namespace dewline {
 namespace {

@@ -2,13 +2,13 @@
 
 #include <fmt/core.h>
 
+#include "control/runtime/notice.hpp"
 #include "daq/fluids/fluid_library.hpp"
 #include "daq/fluids/mixture_library.hpp"
 #include "db/schema.hpp"
 #include "db/study/measurements.hpp"
 #include "ui/cli/print.hpp"
 #include "ui/server/correlations.hpp"
-#include "ui/service/notice.hpp"
 
 namespace dewline::cli {
 namespace {

@@ -3,11 +3,11 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
+#include "control/runtime/notice.hpp"
 #include "daq/table/table.hpp"
 #include "ui/cli/print.hpp"
 #include "ui/cli/remote.hpp"
 #include "ui/server/token_path.hpp"
-#include "ui/service/notice.hpp"
 
 namespace dewline::cli {
 namespace {

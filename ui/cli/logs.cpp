@@ -1,9 +1,9 @@
 #include <fmt/core.h>
 
 #include "control/rig_file/load.hpp"
+#include "control/runtime/notice.hpp"
 #include "db/import/import.hpp"
 #include "ui/cli/print.hpp"
-#include "ui/service/notice.hpp"
 
 namespace dewline::cli {
 namespace {

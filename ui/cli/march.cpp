@@ -1,9 +1,9 @@
 #include <fmt/core.h>
 
+#include "control/runtime/notice.hpp"
 #include "daq/file/write_file.hpp"
 #include "ui/cli/print.hpp"
 #include "ui/server/mixtures.hpp"
-#include "ui/service/notice.hpp"
 
 namespace dewline::cli {
 namespace {

@@ -3,6 +3,7 @@
 
 #include <fmt/core.h>
 
+#include "control/runtime/notice.hpp"
 #include "daq/fluids/fluid_library.hpp"
 #include "daq/fluids/mixture_library.hpp"
 #include "reduction/correlation/comparison.hpp"
@@ -10,7 +11,6 @@
 #include "ui/cli/print.hpp"
 #include "ui/cli/sweep.hpp"
 #include "ui/server/mixtures.hpp"
-#include "ui/service/notice.hpp"
 
 namespace dewline::cli {
 namespace {

@@ -7,8 +7,8 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
+#include "control/runtime/notice.hpp"
 #include "ui/cli/print.hpp"
-#include "ui/service/notice.hpp"
 
 namespace dewline::cli {
 namespace {

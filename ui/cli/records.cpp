@@ -1,12 +1,12 @@
 #include <fmt/core.h>
 
+#include "control/runtime/notice.hpp"
+#include "control/runtime/process.hpp"
 #include "daq/file/write_file.hpp"
 #include "db/query/points.hpp"
 #include "db/revision/rig_changes.hpp"
 #include "db/store/copy.hpp"
 #include "ui/cli/print.hpp"
-#include "ui/service/notice.hpp"
-#include "ui/service/process.hpp"
 
 namespace dewline::cli {
 namespace {

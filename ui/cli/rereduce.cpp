@@ -1,11 +1,11 @@
 #include <fmt/core.h>
 
 #include "control/rig_file/load.hpp"
+#include "control/runtime/notice.hpp"
 #include "db/revision/recalculate.hpp"
 #include "db/store/writer.hpp"
 #include "db/study/scatter.hpp"
 #include "ui/cli/print.hpp"
-#include "ui/service/notice.hpp"
 
 namespace dewline::cli {
 namespace {

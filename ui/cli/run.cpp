@@ -5,6 +5,11 @@
 
 #include "control/rig/devices.hpp"
 #include "control/rig_file/load.hpp"
+#include "control/runtime/hook.hpp"
+#include "control/runtime/make_safe.hpp"
+#include "control/runtime/notice.hpp"
+#include "control/runtime/stay_awake.hpp"
+#include "control/runtime/watchdog.hpp"
 #include "control/sequence/order.hpp"
 #include "daq/file/write_file.hpp"
 #include "db/query/points.hpp"
@@ -13,11 +18,6 @@
 #include "ui/cli/print.hpp"
 #include "ui/cli/progress.hpp"
 #include "ui/server/api.hpp"
-#include "ui/service/hook.hpp"
-#include "ui/service/make_safe.hpp"
-#include "ui/service/notice.hpp"
-#include "ui/service/stay_awake.hpp"
-#include "ui/service/watchdog.hpp"
 
 namespace dewline::cli {
 namespace {

@@ -2,12 +2,12 @@
 #include <fmt/core.h>
 
 #include "control/rig_file/load.hpp"
+#include "control/runtime/notice.hpp"
 #include "daq/comedi/inventory.hpp"
 #include "daq/file/text_file.hpp"
 #include "daq/file/write_file.hpp"
 #include "daq/fluids/fluid_library.hpp"
 #include "ui/cli/print.hpp"
-#include "ui/service/notice.hpp"
 
 namespace dewline::cli {
 namespace {

@@ -3,10 +3,10 @@
 #include <QApplication>
 #include <QLocale>
 
+#include "control/runtime/notice.hpp"
 #include "daq/file/write_file.hpp"
 #include "db/export/export.hpp"
 #include "ui/report/report.hpp"
-#include "ui/service/notice.hpp"
 
 int main(int argc, char** argv) {
     using namespace dewline;

@@ -7,11 +7,12 @@
 #include <memory>
 #include <mutex>
 
+#include "control/runtime/scanner.hpp"
+#include "db/store/recorder.hpp"
 #include "ui/server/gate.hpp"
 #include "ui/server/http.hpp"
 #include "ui/server/json.hpp"
 #include "ui/server/token.hpp"
-#include "ui/service/scanner.hpp"
 
 namespace boost::asio {
 class thread_pool;

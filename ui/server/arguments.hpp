@@ -4,8 +4,8 @@
 #include <set>
 #include <string>
 
+#include "control/runtime/scanner.hpp"
 #include "ui/server/json.hpp"
-#include "ui/service/scanner.hpp"
 
 namespace dewline {
 

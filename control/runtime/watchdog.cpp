@@ -1,4 +1,4 @@
-#include "ui/service/watchdog.hpp"
+#include "control/runtime/watchdog.hpp"
 
 #include <algorithm>
 #include <csignal>

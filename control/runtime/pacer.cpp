@@ -1,4 +1,4 @@
-#include "ui/service/pacer.hpp"
+#include "control/runtime/pacer.hpp"
 
 #include <algorithm>
 #include <cmath>

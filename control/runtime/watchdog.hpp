@@ -4,8 +4,8 @@
 #include <string>
 #include <thread>
 
-#include "ui/service/guard.hpp"
-#include "ui/service/scanner.hpp"
+#include "control/runtime/guard.hpp"
+#include "control/runtime/scanner.hpp"
 
 namespace dewline {
 

@@ -9,12 +9,13 @@
 #include <variant>
 #include <vector>
 
+#include "control/runtime/mailbox.hpp"
+#include "control/runtime/ring.hpp"
+#include "control/runtime/scan_store.hpp"
+#include "control/runtime/timing.hpp"
 #include "control/scan/cycle.hpp"
 #include "daq/device/claim.hpp"
 #include "daq/sim/simulation.hpp"
-#include "db/store/recorder.hpp"
-#include "ui/service/mailbox.hpp"
-#include "ui/service/timing.hpp"
 
 namespace dewline {
 
@@ -61,7 +62,7 @@ public:
     using Request = std::variant<command::Any, FaultChange, SpeedChange, Event>;
 
     /// Opens the devices, with their outputs safe. `on_event` runs on the scan thread.
-    Scanner(const Rig& rig, ScanSettings settings, Recorder& recorder,
+    Scanner(const Rig& rig, ScanSettings settings, ScanStore& store,
             std::function<void(const Event&)> on_event);
     ~Scanner() override;
     Scanner(const Scanner&) = delete;
@@ -124,7 +125,7 @@ private:
 
     const Rig* rig_;
     ScanSettings settings_;
-    Recorder* recorder_;
+    ScanStore* store_;
     std::function<void(const Event&)> on_event_;
     std::unique_ptr<Simulation> simulation_;
     std::vector<std::pair<Seconds, std::size_t>> faults_due_;

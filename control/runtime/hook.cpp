@@ -1,12 +1,12 @@
-#include "ui/service/hook.hpp"
+#include "control/runtime/hook.hpp"
 
 #include <system_error>
 #include <utility>
 
 #include <fmt/core.h>
 
-#include "db/records.hpp"
-#include "ui/service/process.hpp"
+#include "control/runtime/process.hpp"
+#include "control/utc.hpp"
 
 namespace dewline {
 

@@ -1,4 +1,4 @@
-#include "ui/service/make_safe.hpp"
+#include "control/runtime/make_safe.hpp"
 
 #include <algorithm>
 #include <thread>

@@ -1,4 +1,4 @@
-#include "ui/service/guard.hpp"
+#include "control/runtime/guard.hpp"
 
 #include <array>
 #include <csignal>
@@ -10,10 +10,10 @@
 #include <sys/socket.h>
 
 #include "control/rig_file/load.hpp"
-#include "db/records.hpp"
-#include "ui/service/hook.hpp"
-#include "ui/service/make_safe.hpp"
-#include "ui/service/notice.hpp"
+#include "control/runtime/hook.hpp"
+#include "control/runtime/make_safe.hpp"
+#include "control/runtime/notice.hpp"
+#include "control/utc.hpp"
 
 namespace dewline {
 namespace {

@@ -1,4 +1,4 @@
-#include "ui/service/scanner.hpp"
+#include "control/runtime/scanner.hpp"
 
 #include <algorithm>
 #include <cstring>
@@ -7,7 +7,8 @@
 #include <fmt/core.h>
 
 #include "control/rig/devices.hpp"
-#include "ui/service/pacer.hpp"
+#include "control/runtime/pacer.hpp"
+#include "control/utc.hpp"
 
 namespace dewline {
 namespace {
@@ -42,17 +43,17 @@ std::vector<std::pair<Seconds, std::size_t>> schedule(const std::vector<TimedFau
 
 }  // namespace
 
-Scanner::Scanner(const Rig& rig, ScanSettings settings, Recorder& recorder,
+Scanner::Scanner(const Rig& rig, ScanSettings settings, ScanStore& store,
                  std::function<void(const Event&)> on_event)
     : rig_(&rig),
       settings_(std::move(settings)),
-      recorder_(&recorder),
+      store_(&store),
       on_event_(std::move(on_event)),
       simulation_(make_simulation(rig, settings_.seed)),
       faults_due_(schedule(settings_.faults, simulation_.get())),
       claims_(claim_devices(rig)),
       cycle_(std::make_unique<Cycle>(rig, make_devices(rig, simulation_.get()),
-                                     static_cast<Journal&>(*this), recorder.start())),
+                                     static_cast<Journal&>(*this), store.start())),
       mailbox_(cycle_->snapshot()) {
     answered_.reserve(2 * orders_.capacity());
     safe_report_ = cycle_->confirm_safe();
@@ -82,16 +83,16 @@ std::shared_ptr<const Ticket> Scanner::submit(Request request, std::string who) 
 
 void Scanner::event(Event event) {
     on_event_(event);
-    recorder_->event(std::move(event));
+    store_->event(std::move(event));
 }
 
 void Scanner::plan(std::shared_ptr<const Plan> plan) {
-    recorder_->plan(std::move(plan));
+    store_->plan(std::move(plan));
 }
 
 void Scanner::capture(std::shared_ptr<Capture> capture) {
     if (simulation_) capture->truth = simulation_->truth(capture->recording.scans());
-    recorder_->capture(std::move(capture));
+    store_->capture(std::move(capture));
 }
 
 void Scanner::work() {
@@ -113,7 +114,7 @@ void Scanner::work() {
 }
 
 void Scanner::scan_until_done() {
-    const Seconds start = recorder_->start().t;
+    const Seconds start = store_->start().t;
     cycle_->report(
         {EventKind::run, "service",
          simulation_ ? fmt::format("started, simulated with seed {}", settings_.seed) : "started"});
@@ -121,7 +122,7 @@ void Scanner::scan_until_done() {
     Pacer pacer(start, rig_->period, Clock::now());
     const auto next_time = [&] {
         if (!rig_->on_virtual_time()) return pacer.take_real(Clock::now());
-        return pacer.take_virtual(Clock::now(), recorder_->trouble().empty()
+        return pacer.take_virtual(Clock::now(), store_->trouble().empty()
                                                     ? speed()
                                                     : std::min(speed(), speed_without_storage));
     };
@@ -190,17 +191,17 @@ void Scanner::wait_until(Clock::time_point due) {
         const Clock::time_point now = Clock::now();
         // Virtual time stands still while the disk catches up, so the rig loses nothing by waiting.
         const bool ahead_of_disk =
-            rig_->on_virtual_time() && recorder_->congested() && recorder_->trouble().empty();
+            rig_->on_virtual_time() && store_->congested() && store_->trouble().empty();
         if (now >= due && !ahead_of_disk) return;
         std::this_thread::sleep_until(ahead_of_disk ? now + 1ms : std::min(due, now + 50ms));
     }
 }
 
 void Scanner::scan(Seconds t) {
-    const std::string rescue = recorder_->take_rescue().value_or("");
-    const Snapshot& snapshot = cycle_->scan(
-        {t, utc_now()}, {recorder_->trouble(), guard_lost_, rescue, recorder_->disk_low()});
-    recorder_->scan(snapshot);
+    const std::string rescue = store_->take_rescue().value_or("");
+    const Snapshot& snapshot =
+        cycle_->scan({t, utc_now()}, {store_->trouble(), guard_lost_, rescue, store_->disk_low()});
+    store_->scan(snapshot);
     mailbox_.put(snapshot);
     answer(snapshot);
 }
@@ -263,11 +264,11 @@ bool Scanner::run_is_over() {
     }
     tripped_at_ = safe_at_ = std::nullopt;
     if (launched_) {
-        const bool gave_up = now.state == RigState::safe && !recorder_->trouble().empty();
+        const bool gave_up = now.state == RigState::safe && !store_->trouble().empty();
         return now.sequence.activity == Activity::finished || gave_up;
     }
     if (!now.sequence.plan || now.sequence.plan->count(RowState::pending) == 0) return true;
-    if (t - recorder_->start().t + 1us < before_arming) return false;
+    if (t - store_->start().t + 1us < before_arming) return false;
     launched_ = true;
     return cycle_->apply(command::Arm{}, "--auto") || cycle_->apply(command::Start{}, "--auto");
 }

@@ -4,8 +4,8 @@
 #include <string>
 #include <thread>
 
+#include "control/runtime/ring.hpp"
 #include "control/safety/supervisor.hpp"
-#include "db/store/ring.hpp"
 
 namespace dewline {
 

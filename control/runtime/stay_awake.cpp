@@ -1,4 +1,4 @@
-#include "ui/service/stay_awake.hpp"
+#include "control/runtime/stay_awake.hpp"
 
 #include <chrono>
 #include <memory>

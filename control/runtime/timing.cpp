@@ -1,4 +1,4 @@
-#include "ui/service/timing.hpp"
+#include "control/runtime/timing.hpp"
 
 #include <algorithm>
 #include <numeric>

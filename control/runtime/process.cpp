@@ -1,4 +1,4 @@
-#include "ui/service/process.hpp"
+#include "control/runtime/process.hpp"
 
 #include <algorithm>
 #include <csignal>

@@ -29,6 +29,7 @@ endif()
 
 include(cmake/Dependencies.cmake)
 include(cmake/Layer.cmake)
+include(cmake/List.cmake)
 
 add_subdirectory(reduction)
 add_subdirectory(daq)

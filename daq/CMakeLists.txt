@@ -1,4 +1,12 @@
 dewline_layer(daq)
+dewline_list(dewline_daq
+  HEADER daq/device/driver.hpp NAMESPACE dewline TYPE Driver FUNCTION drivers SUFFIX driver
+  NAMES
+    simulated
+    comedi
+    scpi
+    modbus
+    replay)
 target_link_libraries(dewline_daq PUBLIC dewline_reduction 
   PRIVATE Threads::Threads PkgConfig::comedi PkgConfig::modbus PkgConfig::pugixml PkgConfig::uchardet PkgConfig::zip
     nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus)

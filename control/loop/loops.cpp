@@ -12,10 +12,7 @@ using Drives = LoopSpec::Drives;
 
 Seconds grace_of(const Rig& rig) {
     Seconds longest{};
-    for (const DeviceSpec& device : rig.devices) {
-        if (device.driver == Driver::modbus || device.driver == Driver::scpi)
-            longest = std::max(longest, device.link.poll);
-    }
+    for (const DeviceSpec& device : rig.devices) longest = std::max(longest, device.setup->poll());
     return 1.5 * rig.period + std::min(1.5 * longest, Seconds{3});
 }
 

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <thread>
 
+#include "daq/sim/simulated_driver.hpp"
+
 namespace dewline {
 namespace {
 
@@ -31,20 +33,11 @@ Instrument make_instrument(const Rig& rig, std::size_t index) {
     return instrument;
 }
 
-std::unique_ptr<Device> make_device(const DeviceSpec& device) {
-    switch (device.driver) {
-        case Driver::scpi: return make_polled_device(make_scpi_link(device.link), device.link);
-        case Driver::modbus: return make_polled_device(make_modbus_link(device.link), device.link);
-        case Driver::replay: return make_replay_device(device.replay);
-        default: return make_comedi_device(device.comedi);
-    }
-}
-
 }  // namespace
 
 std::unique_ptr<Simulation> make_simulation(const Rig& rig, std::uint64_t seed) {
     if (!rig.simulated()) return nullptr;
-    SimulationSetup setup{.plant = rig.devices.front().plant,
+    SimulationSetup setup{.plant = rig.devices.front().as<SimulatedSetup>()->plant,
                           .origin = rig.devices.front().origin,
                           .fluid = rig.fluid,
                           .outputs = rig.wiring.outputs,
@@ -54,18 +47,12 @@ std::unique_ptr<Simulation> make_simulation(const Rig& rig, std::uint64_t seed) 
     return std::make_unique<Simulation>(std::move(setup), seed);
 }
 
-void claim_device(const DeviceSpec& device, Claims& claims) {
-    if (!device.link.host.empty()) claims.take_address(device.link.host, device.link.port);
-    if (const std::string path = device.comedi.path + device.link.path; !path.empty())
-        claims.take_file(path);
-}
-
 std::unique_ptr<Claims> claim_devices(const Rig& rig) {
     const auto deadline = std::chrono::steady_clock::now() + Seconds{2};
     for (;; std::this_thread::sleep_for(Seconds{0.02})) {
         try {
             auto claims = std::make_unique<Claims>();
-            for (const DeviceSpec& device : rig.devices) claim_device(device, *claims);
+            for (const DeviceSpec& device : rig.devices) device.setup->claim(*claims);
             return claims;
         } catch (const DeviceInUse&) {
             if (std::chrono::steady_clock::now() > deadline) throw;
@@ -77,7 +64,7 @@ std::vector<std::unique_ptr<Device>> make_devices(const Rig& rig, Simulation* si
     std::vector<std::unique_ptr<Device>> devices;
     devices.reserve(rig.devices.size());
     for (const DeviceSpec& device : rig.devices) {
-        devices.push_back(simulation != nullptr ? simulation->make_device() : make_device(device));
+        devices.push_back(simulation != nullptr ? simulation->make_device() : device.setup->make());
     }
     return devices;
 }

@@ -13,10 +13,8 @@ namespace dewline {
 /// The plant behind a simulated rig's devices, or null for a real rig.
 std::unique_ptr<Simulation> make_simulation(const Rig& rig, std::uint64_t seed);
 
-/// Adds a real device to `claims`, or throws DeviceInUse.
-void claim_device(const DeviceSpec& device, Claims& claims);
-
-/// All of a rig's. It waits a moment for an owner that is on its way out.
+/// Claims all of a rig's devices, or throws DeviceInUse. It waits a moment for an owner that is on
+/// its way out.
 std::unique_ptr<Claims> claim_devices(const Rig& rig);
 
 /// Not yet open. `simulation` is null for a real rig, and otherwise outlives the devices.

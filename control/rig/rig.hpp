@@ -8,10 +8,7 @@
 
 #include "control/rig/control_spec.hpp"
 #include "control/rig/signal_spec.hpp"
-#include "daq/comedi/comedi_device.hpp"
-#include "daq/device/wiring.hpp"
-#include "daq/remote/link.hpp"
-#include "daq/remote/replay_device.hpp"
+#include "daq/device/driver.hpp"
 #include "reduction/reducer/reducer.hpp"
 
 namespace dewline {
@@ -23,18 +20,19 @@ struct SourceFile {
     std::string text;
 };
 
-enum class Driver : std::uint8_t { simulated, comedi, scpi, modbus, replay };
-
 struct DeviceSpec {
     std::string name;
     Origin origin;
-    Driver driver = Driver::simulated;
-    std::string plant;
-    ComediSettings comedi;
-    LinkSettings link;
-    ReplaySettings replay;
+    const Driver* driver = nullptr;
+    std::shared_ptr<const DeviceSetup> setup;
     /// The numbers that it gives for any broken sensor.
     std::vector<double> fault_codes;
+
+    /// Null if it is of another driver.
+    template <class Setup>
+    [[nodiscard]] const Setup* as() const {
+        return dynamic_cast<const Setup*>(setup.get());
+    }
 };
 
 /// Something that the operator sees and notes with a point, such as the flow regime.
@@ -91,8 +89,12 @@ struct Rig {
     std::vector<ObservationSpec> observations;
     DisplaySpec display;
 
-    [[nodiscard]] bool simulated() const { return devices.front().driver == Driver::simulated; }
-    [[nodiscard]] bool replayed() const { return devices.front().driver == Driver::replay; }
+    [[nodiscard]] bool simulated() const {
+        return devices.front().driver->source == DataSource::simulated;
+    }
+    [[nodiscard]] bool replayed() const {
+        return devices.front().driver->source == DataSource::replayed;
+    }
     /// Its time moves by one period a scan, at any speed.
     [[nodiscard]] bool on_virtual_time() const { return simulated() || replayed(); }
     [[nodiscard]] std::span<const SignalId> reducer_inputs() const {

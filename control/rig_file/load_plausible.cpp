@@ -43,20 +43,15 @@ void read_fault_codes(const Rig& rig, const InputWiring& wiring, Section& sectio
                 .push_back(codes[i]);
     }
     const bool bit = wiring.port.kind == PortKind::digital_in;
-    if (bit || device.driver == Driver::replay) {
+    if (bit || device.driver->source == DataSource::replayed) {
         // A log's signal is already in SI.
         for (const double code : bit ? std::vector<double>{} : channel.fault_signals)
             channel.fault_values.push_back(unit.to_si(code));
         channel.fault_signals.clear();
     }
-    // Manuals give 0x8000 for what a signed register holds as −32768.
-    for (double& code : channel.fault_signals) {
-        if (wiring.port.format == WordFormat::int16 && Interval{0x8000, 0xFFFF}.contains(code))
-            code -= 0x10000;
-        if (wiring.port.format == WordFormat::int32 &&
-            Interval{0x80000000, 0xFFFFFFFF}.contains(code))
-            code -= 0x100000000;
-    }
+    if (device.driver->signal_of_code == nullptr) return;
+    for (double& code : channel.fault_signals)
+        code = device.driver->signal_of_code(wiring.port, code);
 }
 
 }  // namespace dewline::loader

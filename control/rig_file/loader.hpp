@@ -26,25 +26,9 @@ std::vector<SignalId> signals_named(const Rig& rig, Section& section, std::strin
 std::vector<std::size_t> outputs_named(const Rig& rig, Section& section, std::string_view key);
 std::optional<Formula> formula_if_given(const Rig& rig, Section& section, std::string_view key);
 
-template <class Enum, std::size_t Count>
-Enum choice(Section& section, std::string_view key, const Names<Enum, Count>& names,
-            std::string_view what) {
-    return section.parsed(key, [&](const std::string& word) { return names.parse(word, what); });
-}
-
 void read_devices(Rig& rig, Section& file);
 InputWiring read_input(const Rig& rig, Section& section, const Unit& unit);
 OutputWiring read_output(const Rig& rig, Section& section, const Unit& unit);
-InputWiring read_remote_input(const Rig& rig, std::size_t device, Section& section,
-                              const Unit& unit);
-/// Without its safe value, and for a coil without its scale.
-OutputWiring read_register_output(std::size_t device, Section& section, const Unit& unit);
-/// Returns the unit of the sensor's own signal, once the gain and any shunt or excitation are
-/// undone.
-Unit read_conditioning(Section& section, InputWiring& wiring);
-std::shared_ptr<const Sensor> read_sensor(Section& section, const Unit& signal, const Unit& unit);
-/// A line whose value is 1 when it is on.
-std::shared_ptr<const PointScale> read_level(Section& section);
 void check_wiring(const Rig& rig);
 const std::vector<std::string>& input_keys();
 const std::vector<std::string>& output_keys();

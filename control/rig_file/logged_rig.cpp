@@ -7,6 +7,7 @@
 #include "control/rig_file/calibration.hpp"
 #include "control/rig_file/load.hpp"
 #include "control/signal/analysis.hpp"
+#include "daq/replay/replay_driver.hpp"
 #include "daq/settings/setting.hpp"
 
 namespace dewline {
@@ -301,13 +302,14 @@ Rig with_same_log(const Rig& rig, const Rig& logged) {
     if (rig.replayed()) return rig;
     Columns columns;
     for (const InputWiring& input : logged.wiring.inputs) {
-        if (!input.port.function.empty())
-            columns[input.port.name] = {input.port.function,
+        if (!LogPort(input.port).column.empty())
+            columns[input.port.name] = {LogPort(input.port).column,
                                         measured_named(logged, input.port.name)->fault_values};
     }
     Overlay overlay(rig, columns);
     overlay.drop_checks();
-    const ReplaySettings& log = logged.devices[logged.wiring.inputs.at(0).device].replay;
+    const ReplaySettings& log =
+        logged.devices[logged.wiring.inputs.at(0).device].as<ReplaySetup>()->settings;
     return laid_over(rig,
                      overlay.text(timing_keys(logged.period.count(), logged.steady.window.count(),
                                               logged.steady.recording.count()) +

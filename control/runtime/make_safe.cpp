@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <thread>
 
-#include "control/rig/devices.hpp"
 #include "control/rig_file/load.hpp"
 #include "daq/device/hardware.hpp"
 
@@ -11,21 +10,22 @@ namespace dewline {
 namespace {
 
 using Clock = std::chrono::steady_clock;
-using Outputs = std::vector<OutputWiring>;
+using Wired = std::vector<OutputWiring>;
 
 /// Makes the outputs of one device safe.
 class Attempts {
 public:
-    Attempts(const Rig& rig, std::size_t device) : rig_(&rig), device_(device) {
+    Attempts(const Rig& rig, std::size_t device)
+        : setup_(rig.devices[device].setup.get()), card_(setup_->make_bare() != nullptr) {
         // A card's analog side is opened apart, so that trouble there cannot keep a contactor on.
-        const bool card = rig.devices[device].driver == Driver::comedi;
+
         for (const OutputWiring& output : rig.wiring.outputs) {
             if (output.device != device) continue;
-            auto group = std::ranges::find_if(groups_, [&](const Outputs& each) {
-                return !card || each.front().port.kind == output.port.kind;
+            auto group = std::ranges::find_if(groups_, [&](const Wired& each) {
+                return !card_ || each.front().port.kind == output.port.kind;
             });
             if (group == groups_.end()) group = groups_.emplace(group);
-            group->push_back(output);
+            group->emplace_back(output).device = 0;
         }
     }
 
@@ -50,7 +50,7 @@ private:
         Claims claims;
         owner_.reset();
         try {
-            claim_device(rig_->devices[device_], claims);
+            setup_->claim(claims);
         } catch (const DeviceInUse& error) {
             owner_ = error.owner;
             failure_ = error.what();
@@ -58,26 +58,25 @@ private:
         } catch (const DeviceError& error) {
             failure_ = error.what();  // No one is known to have it, so the heaters come first.
         }
-        std::erase_if(groups_, [this](const Outputs& group) { return write(group); });
+        std::erase_if(groups_, [this](const Wired& group) { return write(group); });
     }
 
-    bool write(const Outputs& group) {
-        // A safe value that is a little off is better than none.
-        const bool card = rig_->devices[device_].driver == Driver::comedi;
-        if (write(group, true) || (card && write(group, false))) return true;
+    bool write(const Wired& group) {
+        if (write(group, setup_->make()) || (card_ && write(group, setup_->make_bare())))
+            return true;
         // A card refuses all of its lines if the rig file has one wrong.
         const std::string failure = failure_;
-        for (std::size_t i = 0; card && group.size() > 1 && i < group.size(); ++i)
-            write({group[i]}, false);
+        for (std::size_t i = 0; card_ && group.size() > 1 && i < group.size(); ++i)
+            write({group[i]}, setup_->make_bare());
         failure_ = failure;
         return false;
     }
 
-    bool write(const Outputs& group, bool calibrated) {
-        Rig rig{.devices = rig_->devices};
-        if (!calibrated) rig.devices[device_].comedi.calibration = "none";
+    bool write(const Wired& group, std::unique_ptr<Device> device) {
+        std::vector<std::unique_ptr<Device>> alone;
+        alone.push_back(std::move(device));
         try {
-            Hardware hardware(make_devices(rig, nullptr), {.outputs = group});
+            Hardware hardware(std::move(alone), {.outputs = group});
             hardware.open();
             const SafeReport report = hardware.confirm_safe();
             if (!report.good())
@@ -91,9 +90,9 @@ private:
         }
     }
 
-    const Rig* rig_;
-    std::size_t device_;
-    std::vector<Outputs> groups_;
+    const DeviceSetup* setup_;
+    bool card_;
+    std::vector<Wired> groups_;
     SafeReport report_;
     std::string failure_;
     std::optional<int> owner_;

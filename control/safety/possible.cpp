@@ -18,23 +18,12 @@ Interval of_sensor(const Rig& rig, std::size_t index) {
     const InputWiring& input = rig.wiring.inputs[index];
     const MeasuredChannel& channel = rig.measured[index];
     const Interval plausible = rig.signals[channel.signal].plausible;
-    const Driver driver = rig.devices[input.device].driver;
+
     if (input.port.kind == PortKind::digital_in) return {0, 1};
     if (channel.reference) return plausible;
 
-    Interval signals{-1e30, 1e30};
-    if (driver == Driver::modbus) {
-        constexpr std::array<Interval, 5> formats{{{-32768, 32767},
-                                                   {0, 65535},
-                                                   {-2147483648.0, 2147483647.0},
-                                                   {0, 4294967295.0},
-                                                   {-1e30, 1e30}}};
-        signals = formats.at(static_cast<std::size_t>(input.port.format));
-    } else if (input.port.kind == PortKind::counter) {
-        signals.low = 0;
-    } else if (input.port.range.span() > 0) {
-        signals = {input.port.range.low / input.transfer, input.port.range.high / input.transfer};
-    }
+    const Interval range = input.port.range.span() > 0 ? input.port.range : Interval{-1e30, 1e30};
+    const Interval signals{range.low / input.transfer, range.high / input.transfer};
     const double a = input.sensor->convert(signals.low, channel.fixed_reference).value;
     const double b = input.sensor->convert(signals.high, channel.fixed_reference).value;
     if (!std::isnan(a + b)) return within(plausible, {std::min(a, b), std::max(a, b)});

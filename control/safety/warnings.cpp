@@ -21,10 +21,8 @@ public:
         for (const AlarmSpec& alarm : rig.safety.alarms) check_condition(alarm);
         for (SignalId id = 0; id < rig.signals.size(); ++id) check_uncertainty(id);
         for (const InputWiring& input : rig.wiring.inputs) {
-            if (input.port.terminal && input.port.channel != 0)
-                add(input.port.origin,
-                    in_quotes(input.port.name) +
-                        ": an NI counter is channel 0 of a subdevice of its own");
+            if (!input.port.warning.empty())
+                add(input.port.origin, in_quotes(input.port.name) + ": " + input.port.warning);
         }
     }
 

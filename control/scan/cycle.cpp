@@ -164,10 +164,7 @@ void Cycle::watch_outputs() {
     for (std::size_t i = 0; i < rig_->outputs.size(); ++i) {
         const OutputWiring& wiring = rig_->wiring.outputs[i];
         const ReadBack found = hardware_.read_back(i);
-        if (found.follow != Follow::differs || hardware_.lost(wiring.device)) continue;
-        // Without a signal, the device is in the middle of being lost, which has its own alarm.
-        if (std::isnan(found.signal) && rig_->devices[wiring.device].driver != Driver::comedi)
-            continue;
+        if (found.follow != Follow::differs || found.lost) continue;  // A loss has its own alarm.
         astray = true;
         if (!supervisor_.alarms().statuses()[alarm].active) {
             const Signal& signal = rig_->signals[rig_->outputs[i].signal];

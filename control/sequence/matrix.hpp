@@ -9,6 +9,7 @@
 #include <vector>
 
 #include "control/rig/rig.hpp"
+#include "daq/table/table.hpp"
 
 namespace dewline {
 

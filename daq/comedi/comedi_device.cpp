@@ -39,7 +39,7 @@ public:
         Card card(comedi_open(settings_.path.c_str()), comedi_close);
         try {
             if (!card) throw DeviceError(comedi_failure() + advice(comedi_errno()));
-            prepare(card.get(), ports);
+            prepare(card.get(), CardPort::all(ports));
         } catch (const DeviceError& error) {
             throw DeviceError(fmt::format("{}: {}", settings_.path, error.what()));
         }
@@ -113,12 +113,12 @@ private:
         return "";
     }
 
-    void prepare(comedi_t* card, std::span<const Port> ports) {
+    void prepare(comedi_t* card, std::span<const CardPort> ports) {
         // A child that inherited the handle would keep the locks alive after our death.
         fcntl(comedi_fileno(card), F_SETFD, FD_CLOEXEC);
         ports_.clear();
         std::set<unsigned> locked;
-        for (const Port& port : ports) {
+        for (const CardPort& port : ports) {
             ComediPort resolved = resolve_port(card, port);
             const auto same_line = [&](const ComediPort& other) {
                 return other.subdevice == resolved.subdevice && other.channel == resolved.channel &&

@@ -3,7 +3,7 @@
 #include <memory>
 #include <string>
 
-#include "daq/device/device.hpp"
+#include "daq/card/card.hpp"
 
 namespace dewline {
 
@@ -13,10 +13,6 @@ struct ComediSettings {
     /// Comedi's default file.
     std::string calibration;
 };
-
-/// The longest settling time, and the most conversions in one reading.
-inline constexpr Seconds longest_settling{5e-3};
-inline constexpr unsigned most_samples = 1000;
 
 std::unique_ptr<Device> make_comedi_device(ComediSettings settings);
 

@@ -29,7 +29,7 @@ bool has_driver(comedi_t* card, std::initializer_list<std::string_view> names) {
     return driver != nullptr && std::ranges::count(names, driver) > 0;
 }
 
-unsigned find_subdevice(comedi_t* card, const Port& port) {
+unsigned find_subdevice(comedi_t* card, const CardPort& port) {
     static constexpr Names<PortKind, 5> kinds{
         {"analog input", "analog output", "digital input", "digital output", "counter"}};
     const auto count = static_cast<unsigned>(std::max(comedi_get_n_subdevices(card), 0));
@@ -43,7 +43,7 @@ unsigned find_subdevice(comedi_t* card, const Port& port) {
                              port.subdevice ? fmt::format(" {}", *port.subdevice) : ""));
 }
 
-unsigned find_reference(const Port& port, int flags) {
+unsigned find_reference(const CardPort& port, int flags) {
     static constexpr std::array<std::pair<unsigned, int>, 4> references{{{AREF_GROUND, SDF_GROUND},
                                                                          {AREF_COMMON, SDF_COMMON},
                                                                          {AREF_DIFF, SDF_DIFF},
@@ -58,7 +58,7 @@ unsigned find_reference(const Port& port, int flags) {
 }
 
 /// The narrowest range that covers the port's, and its span in SI.
-std::pair<unsigned, Interval> find_range(comedi_t* card, const Port& port, unsigned subdevice) {
+std::pair<unsigned, Interval> find_range(comedi_t* card, const CardPort& port, unsigned subdevice) {
     const auto count =
         static_cast<unsigned>(std::max(comedi_get_n_ranges(card, subdevice, port.channel), 0));
     if (port.range_index) {
@@ -91,7 +91,7 @@ std::pair<unsigned, Interval> find_range(comedi_t* card, const Port& port, unsig
 }
 
 /// Comedi takes both of these, and gives numbers that look right.
-void refuse_ni_mistakes(comedi_t* card, const Port& port) {
+void refuse_ni_mistakes(comedi_t* card, const CardPort& port) {
     const bool multifunction = is_ni_multifunction(card);
     if (port.kind == PortKind::counter && port.channel != 0 &&
         (multifunction || is_ni_660x(card))) {
@@ -125,7 +125,7 @@ std::string default_calibration_path(comedi_t* card) {
 
 }  // namespace
 
-void refuse(const Port& port, const std::string& cause) {
+void refuse(const CardPort& port, const std::string& cause) {
     throw InputError(port.origin, fmt::format("\"{}\": {}", port.name, cause));
 }
 
@@ -141,7 +141,7 @@ bool is_ni_660x(comedi_t* card) {
     return has_driver(card, {"ni_660x"});
 }
 
-ComediPort resolve_port(comedi_t* card, const Port& port) {
+ComediPort resolve_port(comedi_t* card, const CardPort& port) {
     const unsigned subdevice = find_subdevice(card, port);
     const int channels = comedi_get_n_channels(card, subdevice);
     if (std::cmp_greater_equal(port.channel, channels)) {
@@ -171,7 +171,7 @@ ComediPort resolve_port(comedi_t* card, const Port& port) {
     return resolved;
 }
 
-void start_ni_counter(comedi_t* card, const Port& port, const ComediPort& resolved) {
+void start_ni_counter(comedi_t* card, const CardPort& port, const ComediPort& resolved) {
     const unsigned counter = resolved.subdevice;
     const unsigned no_gate = NI_GPCT_DISABLED_GATE_SELECT | CR_EDGE;
     const unsigned source = NI_GPCT_PFI_CLOCK_SRC_BITS(port.terminal.value_or(0));
@@ -202,7 +202,7 @@ SoftCalibration::SoftCalibration(comedi_t* card, std::string path)
     }
 }
 
-void SoftCalibration::apply(comedi_t* card, const Port& port, ComediPort& resolved) const {
+void SoftCalibration::apply(comedi_t* card, const CardPort& port, ComediPort& resolved) const {
     const auto text = [](const char* name) { return std::string(name != nullptr ? name : ""); };
     if (text(parsed_->board_name) != text(comedi_get_board_name(card)) ||
         text(parsed_->driver_name) != text(comedi_get_driver_name(card))) {

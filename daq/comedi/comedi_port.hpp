@@ -6,7 +6,7 @@
 
 #include <comedilib.h>
 
-#include "daq/device/device.hpp"
+#include "daq/card/card.hpp"
 
 namespace dewline {
 
@@ -27,17 +27,17 @@ struct ComediPort {
 
 /// Finds the port's subdevice and range. It checks every index itself, because Comedi accepts
 /// channels, ranges and references that do not exist. Throws InputError.
-ComediPort resolve_port(comedi_t* card, const Port& port);
+ComediPort resolve_port(comedi_t* card, const CardPort& port);
 
 /// An InputError with the port's place in the rig file.
-[[noreturn]] void refuse(const Port& port, const std::string& cause);
+[[noreturn]] void refuse(const CardPort& port, const std::string& cause);
 
 /// Whether the card is of National Instruments' E or M series, or one of its counter boards.
 bool is_ni_multifunction(comedi_t* card);
 bool is_ni_660x(comedi_t* card);
 
 /// Makes a National Instruments counter count the rising edges on the port's terminal.
-void start_ni_counter(comedi_t* card, const Port& port, const ComediPort& resolved);
+void start_ni_counter(comedi_t* card, const CardPort& port, const ComediPort& resolved);
 
 /// A file written by comedi_soft_calibrate.
 class SoftCalibration {
@@ -47,7 +47,7 @@ public:
 
     /// Replaces the nominal line in the port's converter. Throws if the file is another board's,
     /// or lacks the port's range.
-    void apply(comedi_t* card, const Port& port, ComediPort& resolved) const;
+    void apply(comedi_t* card, const CardPort& port, ComediPort& resolved) const;
 
 private:
     std::string path_;

@@ -16,49 +16,50 @@ class Lines {
 public:
     Lines(comedi_t* card, unsigned subdevice) : card_(card), subdevice_(subdevice) {}
 
-    void add(const Port& port) { (port.is_output() ? outputs_ : inputs_).push_back(&port); }
+    void add(const CardPort& port) { (port.is_output() ? outputs_ : inputs_).push_back(&port); }
 
     void set_up() {
         // A line drives what is in its latch the moment that it turns into an output.
         write_idle_levels();
-        for (const Port* port : outputs_) route(*port);
+        for (const CardPort* port : outputs_) route(*port);
         // Where the two have to share a direction, the outputs win, and so stay driven and idle.
         for (const auto* ports : {&inputs_, &outputs_}) {
-            for (const Port* port : *ports) {
+            for (const CardPort* port : *ports) {
                 if (direction_of(*port) != wanted(*port)) turn(*port);
             }
         }
     }
 
     void confirm() const {
-        for (const Port* port : inputs_) confirm(*port);
-        for (const Port* port : outputs_) confirm(*port);
+        for (const CardPort* port : inputs_) confirm(*port);
+        for (const CardPort* port : outputs_) confirm(*port);
     }
 
 private:
-    static unsigned wanted(const Port& port) {
+    static unsigned wanted(const CardPort& port) {
         return port.is_output() ? COMEDI_OUTPUT : COMEDI_INPUT;
     }
 
-    [[nodiscard]] unsigned direction_of(const Port& port) const {
+    [[nodiscard]] unsigned direction_of(const CardPort& port) const {
         unsigned direction = 0;
         if (comedi_dio_get_config(card_, subdevice_, port.channel, &direction) < 0)
             throw DeviceError(comedi_failure());
         return direction;
     }
 
-    void confirm(const Port& port) const {
+    void confirm(const CardPort& port) const {
         if (direction_of(port) != wanted(port))
             refuse(port, "this line shares its direction with one that is used the other way");
     }
 
     void write_idle_levels() const {
-        for (const Port* port : outputs_)
-            comedi_dio_write(card_, subdevice_, port->channel, port->idle_level);
+        for (const CardPort* port : outputs_)
+            comedi_dio_write(card_, subdevice_, port->channel,
+                             static_cast<unsigned>(port->safe_signal));
     }
 
     /// These pins carry timing signals until they are told to carry their data.
-    void route(const Port& port) const {
+    void route(const CardPort& port) const {
         const bool multifunction = is_ni_multifunction(card_);
         if (multifunction && subdevice_ == rtsi_subdevice)
             refuse(port, "this subdevice is the RTSI bus, which carries only timing signals");
@@ -71,12 +72,13 @@ private:
 
     /// Any change of direction clears all of an 8255's latches, so it is made only where it is
     /// needed, and the levels are put back at once.
-    void turn(const Port& port) const {
+    void turn(const CardPort& port) const {
         std::map<unsigned, unsigned> others;
         const int count = comedi_get_n_channels(card_, subdevice_);
         for (unsigned line = 0; std::cmp_less(line, count); ++line) {
             unsigned level = 0;
-            if (std::ranges::count(outputs_, line, &Port::channel) == 0 &&
+            if (std::ranges::count(outputs_, line,
+                                   [](const CardPort* port) { return port->channel; }) == 0 &&
                 comedi_dio_read(card_, subdevice_, line, &level) >= 0)
                 others[line] = level;
         }
@@ -93,13 +95,13 @@ private:
 
     comedi_t* card_;
     unsigned subdevice_;
-    std::vector<const Port*> inputs_;
-    std::vector<const Port*> outputs_;
+    std::vector<const CardPort*> inputs_;
+    std::vector<const CardPort*> outputs_;
 };
 
 }  // namespace
 
-void set_up_lines(comedi_t* card, std::span<const Port> ports,
+void set_up_lines(comedi_t* card, std::span<const CardPort> ports,
                   std::span<const ComediPort> resolved) {
     std::map<unsigned, Lines> subdevices;
     for (std::size_t i = 0; i < ports.size(); ++i) {

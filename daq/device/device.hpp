@@ -1,5 +1,6 @@
 #pragma once
 
+#include <any>
 #include <array>
 #include <cstdint>
 #include <optional>
@@ -14,62 +15,47 @@
 namespace dewline {
 
 enum class PortKind : std::uint8_t { analog_in, analog_out, digital_in, digital_out, counter };
-enum class Reference : std::uint8_t { ground, common, differential, other };
-
-inline constexpr Names<Reference, 4> reference_names{{"ground", "common", "differential", "other"}};
-
-/// How Modbus registers hold a number.
-enum class WordFormat : std::uint8_t { int16, uint16, int32, uint32, float32 };
 
 /// One terminal of a device, and how it is to be used.
 struct Port {
     /// Of the channel or output, and where the rig file has it.
     std::string name;
     Origin origin;
-
     PortKind kind = PortKind::analog_in;
-    /// By default, the first of the right kind.
-    std::optional<unsigned> subdevice;
-    unsigned channel = 0;
 
-    /// The span that an analog port needs: in amperes if `current`, else in volts.
+    /// The signals that it can carry, if that is known.
     Interval range;
-    bool current = false;
-    /// Picks a range that the driver cannot describe. `range` then says what it spans.
-    std::optional<unsigned> range_index;
-    Reference reference = Reference::ground;
-    /// The wait between switching the multiplexer and converting.
-    Seconds settle{};
-    /// Conversions averaged for one reading.
-    unsigned samples = 1;
-
-    /// What a digital output carries when it is safe.
-    unsigned idle_level = 0;
-
     bool counts_down = false;
-    /// The PFI terminal that feeds a National Instruments counter.
-    std::optional<unsigned> terminal;
-
-    /// What a scanner measures, a Modbus port's table, or a log's column.
-    std::string function;
-    WordFormat format = WordFormat::uint16;
-    bool low_word_first = false;
     /// An output's, for a device that has to write it by itself.
     double safe_signal = 0;
     /// Whether an output is read back, and how far its signal may then be from what was written.
     bool read_back = true;
     double read_back_within = 0;
-    /// A Modbus output is not written for a change of its signal up to `deadband`, nor sooner than
-    /// `least_interval` after the last write, unless it is to be safe. It is written again after
-    /// `refresh`.
-    double deadband = 0;
-    Seconds least_interval{};
-    std::optional<Seconds> refresh;
-    /// The kind of quantity that a log's column must have.
-    Unit unit;
+
+    /// The terminal, for the operator: "input 246".
+    std::string shown;
+    /// No two ports of one kind on a device have the same place, unless it is empty. Stored signals
+    /// can be worked out again only with the same place and form.
+    std::string place;
+    std::string form;
+    /// A mistake that only the device could confirm, for `check`.
+    std::string warning;
+
+    /// Whatever else its driver needs.
+    std::any own;
 
     [[nodiscard]] bool is_output() const {
         return kind == PortKind::analog_out || kind == PortKind::digital_out;
+    }
+};
+
+/// A port as its driver sees it, with its own settings as members.
+template <class Own>
+struct PortWith : Port, Own {
+    explicit PortWith(const Port& port) : Port(port), Own(std::any_cast<Own>(port.own)) {}
+
+    static std::vector<PortWith> all(std::span<const Port> ports) {
+        return std::vector<PortWith>(ports.begin(), ports.end());
     }
 };
 
@@ -121,6 +107,8 @@ struct ReadBack {
     Follow follow = Follow::unreadable;
     /// What it has instead, if that is known.
     double signal = unknown;
+    /// It differs only in that the device no longer answers.
+    bool lost = false;
 };
 
 class DeviceError : public std::runtime_error {

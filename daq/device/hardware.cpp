@@ -159,8 +159,8 @@ void Hardware::write_output(std::size_t index, double value) {
 void Hardware::read_outputs_back() {
     for (std::size_t i = 0; i < wiring_.outputs.size(); ++i) {
         const Card& card = cards_[wiring_.outputs[i].device];
-        read_backs_[i] =
-            card.open ? card.device->read_back(output_ports_[i]) : ReadBack{Follow::differs};
+        read_backs_[i] = card.open ? card.device->read_back(output_ports_[i])
+                                   : ReadBack{Follow::differs, unknown, true};
     }
 }
 

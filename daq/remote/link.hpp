@@ -8,7 +8,6 @@
 namespace dewline {
 
 enum class Parity : std::uint8_t { none, even, odd };
-enum class FlowControl : std::uint8_t { none, software, hardware };
 
 /// How an instrument is reached: over TCP if there is a `host`, and otherwise by a serial port.
 struct LinkSettings {
@@ -18,17 +17,22 @@ struct LinkSettings {
     unsigned baud = 9600;
     Parity parity = Parity::none;
     unsigned stop_bits = 1;
-    FlowControl flow = FlowControl::none;
-    /// Modbus's address for a device, where a port has no `subdevice`.
-    unsigned unit_id = 1;
+
     Seconds poll{1};
     Seconds timeout{1};
-    /// The most registers or bits in one Modbus request.
-    unsigned block = 32;
 
     [[nodiscard]] std::string address() const {
         return host.empty() ? path : host + ":" + std::to_string(port);
     }
+};
+
+/// An output is not written for a change of its signal up to `deadband`, nor sooner than
+/// `least_interval` after the last write, unless it is to be safe. It is written again after
+/// `refresh`.
+struct WritePace {
+    double deadband = 0;
+    Seconds least_interval{};
+    std::optional<Seconds> refresh;
 };
 
 /// The conversation with one instrument. Every call waits for it, but no longer than the timeout
@@ -53,15 +57,16 @@ public:
     /// The same as read() for the outputs that are to be read back. Each gets an answer.
     virtual void read_back(std::span<Answer> /*answers*/,
                            const std::function<void()>& /*between*/) {}
+    [[nodiscard]] virtual WritePace pace_of(const Port& /*port*/) const { return {}; }
+    /// Whether two ports fail together, on a line that several instruments share.
+    [[nodiscard]] virtual bool same_unit(const Port& /*a*/, const Port& /*b*/) const {
+        return true;
+    }
     /// The nearest signal that the instrument can be given.
     [[nodiscard]] virtual double representable(const Port& /*port*/, double signal) const {
         return signal;
     }
 };
-
-/// Keysight's 34970A, 34972A and DAQ970A, which only measure.
-std::unique_ptr<Link> make_scpi_link(const LinkSettings& settings);
-std::unique_ptr<Link> make_modbus_link(const LinkSettings& settings);
 
 /// A device that talks to its instrument on a thread of its own, so that the scan never waits.
 ///

@@ -70,7 +70,7 @@ public:
 
     ReadBack read_back(std::size_t port) override {
         Slot& slot = slots_[port];
-        if (lost_) return {Follow::differs};
+        if (lost_) return {Follow::differs, unknown, true};
         // In this order the verdict is never that on an earlier value.
         const bool current = slot.judged == slot.asked;
         const Follow follow = slot.follow;
@@ -102,10 +102,9 @@ private:
     };
 
     [[nodiscard]] bool is_ever_read(const Port& port) const {
-        const unsigned usual = settings_.unit_id;
         return std::ranges::any_of(ports_, [&](const Port& other) {
-            return other.subdevice.value_or(usual) == port.subdevice.value_or(usual) &&
-                   (!other.is_output() || other.read_back || other.refresh);
+            return link_->same_unit(other, port) &&
+                   (!other.is_output() || other.read_back || link_->pace_of(other).refresh);
         });
     }
 
@@ -115,16 +114,17 @@ private:
         slots_ = std::vector<Slot>(ports.size());
         converters_.clear();
         for (std::size_t i = 0; i < ports_.size(); ++i) {
-            Port& port = ports_[i];
-            // Only a write can show that such a unit is still there.
-            if (!port.refresh && !is_ever_read(port)) port.refresh = settings_.poll;
+            const Port& port = ports_[i];
             converters_.push_back(
                 port.kind == PortKind::analog_out
                     ? Converter::nominal(port.range, std::numeric_limits<std::uint32_t>::max())
                     : Converter{});
-            if (port.is_output())
-                outputs_.try_emplace(i, port, link_->representable(port, port.safe_signal),
-                                     settings_.timeout);
+            if (!port.is_output()) continue;
+            WritePace pace = link_->pace_of(port);
+            // Only a write can show that such a unit is still there.
+            if (!pace.refresh && !is_ever_read(port)) pace.refresh = settings_.poll;
+            outputs_.try_emplace(i, port, pace, link_->representable(port, port.safe_signal),
+                                 settings_.timeout);
         }
         has_outputs_ = !outputs_.empty();
         try {
@@ -158,7 +158,7 @@ private:
                 // Other units on the line go first, so that they do not wait out this one's
                 // timeouts.
                 std::ranges::stable_partition(waiting, [&](std::size_t other) {
-                    return ports_[other].subdevice != ports_[i].subdevice;
+                    return !link_->same_unit(ports_[other], ports_[i]);
                 });
             }
         }

@@ -13,10 +13,10 @@ constexpr Seconds longest_backoff{30};
 
 bool RemoteOutput::due(double wanted, Time now) const {
     const Seconds since = now - sent_at_;
-    if (!acknowledged_ || (port_->refresh && since >= *port_->refresh)) return true;
+    if (!acknowledged_ || (pace_.refresh && since >= *pace_.refresh)) return true;
     // Only a safe value is insisted on. Another may have been taken away for a good reason.
     if (wanted == safe_) return sent_ != safe_ || (follow_ == Follow::differs && since >= backoff_);
-    return std::abs(wanted - sent_) > port_->deadband && since >= port_->least_interval;
+    return std::abs(wanted - sent_) > pace_.deadband && since >= pace_.least_interval;
 }
 
 void RemoteOutput::sending(double signal, Time now) {

@@ -14,8 +14,8 @@ public:
 
     /// `safe` is the port's safe signal as the instrument holds it. `slack` is how long the
     /// instrument may take to show what it was given.
-    RemoteOutput(const Port& port, double safe, Seconds slack)
-        : port_(&port), safe_(safe), slack_(slack) {}
+    RemoteOutput(const Port& port, WritePace pace, double safe, Seconds slack)
+        : port_(&port), pace_(pace), safe_(safe), slack_(slack) {}
 
     [[nodiscard]] double safe() const { return safe_; }
     [[nodiscard]] bool due(double wanted, Time now) const;
@@ -43,6 +43,7 @@ private:
     };
 
     const Port* port_;
+    WritePace pace_;
     double safe_;
     Seconds slack_;
     double sent_ = unknown;

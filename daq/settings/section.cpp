@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <filesystem>
 #include <utility>
 
 #include <fmt/core.h>
@@ -200,6 +201,10 @@ std::vector<Section> Section::entries(std::string_view key, std::string_view nou
                                          : fmt::format("{} {}", noun, in_quotes(entry.name)));
     }
     return sections;
+}
+
+std::string path_beside(const Section& section, const std::string& name) {
+    return std::filesystem::path(section.origin().file).parent_path() / name;
 }
 
 }  // namespace dewline

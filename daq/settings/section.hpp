@@ -78,4 +78,13 @@ private:
     std::set<std::string, std::less<>> read_;
 };
 
+template <class Enum, std::size_t Count>
+Enum choice(Section& section, std::string_view key, const Names<Enum, Count>& names,
+            std::string_view what) {
+    return section.parsed(key, [&](const std::string& word) { return names.parse(word, what); });
+}
+
+/// A file that the section names, which is relative to the section's own file.
+std::string path_beside(const Section& section, const std::string& name);
+
 }  // namespace dewline

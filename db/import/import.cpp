@@ -6,6 +6,7 @@
 
 #include "control/sequence/harvest.hpp"
 #include "control/signal/calculator.hpp"
+#include "daq/replay/replay_driver.hpp"
 #include "db/query/database.hpp"
 #include "db/schema.hpp"
 #include "db/store/writer.hpp"
@@ -18,9 +19,9 @@ class Columns {
 public:
     Columns(const Rig& rig, const Log& log) : sensors_(rig.measured.size()) {
         for (std::size_t i = 0; i < sensors_.size(); ++i) {
-            const Port& port = rig.wiring.inputs[i].port;
-            if (port.function.empty()) continue;
-            const std::size_t channel = log.require(port.function);
+            const LogPort port(rig.wiring.inputs[i].port);
+            if (port.column.empty()) continue;
+            const std::size_t channel = log.require(port.column);
             wired_.push_back({i, channel, log.unit_of(channel, port.unit)});
         }
     }
@@ -105,7 +106,8 @@ void count_hindrances(const Rig& rig, const SteadyStatus& status,
 
 Imported import_log(const LoggedRig& logged, const std::filesystem::path& database) {
     const Rig& rig = logged.rig;
-    const ReplaySettings& source = rig.devices[rig.wiring.inputs.front().device].replay;
+    const ReplaySettings& source =
+        rig.devices[rig.wiring.inputs.front().device].as<ReplaySetup>()->settings;
     Log log(source.path, source.options);
     const std::string name = std::filesystem::path(source.path).filename();
     const std::string print = fingerprint(log, logged.rows);

@@ -11,8 +11,7 @@ namespace {
 
 auto terminal(const Rig& rig, const InputWiring& input) {
     const Port& port = input.port;
-    return std::tie(rig.devices[input.device].name, port.subdevice, port.channel, port.function,
-                    port.format, port.low_word_first);
+    return std::tie(rig.devices[input.device].name, port.place, port.form);
 }
 
 std::int64_t run_at(const Database& database, Interval times) {

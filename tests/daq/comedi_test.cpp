@@ -20,12 +20,58 @@ std::shared_ptr<const PointScale> line_through(double signal_at_0, double signal
                                               std::vector{0.0, 1.0}, PointScale::Ends::extend);
 }
 
+/// A port and its card's settings, side by side.
+struct Wanted {
+    Origin origin;
+    PortKind kind = PortKind::analog_in;
+    std::optional<unsigned> subdevice;
+    unsigned channel = 0;
+    Interval range;
+    bool current = false;
+    std::optional<unsigned> range_index;
+    Reference reference = Reference::ground;
+    Seconds settle{};
+    unsigned samples = 1;
+    double idle_level = 0;
+    bool counts_down = false;
+    std::optional<unsigned> terminal;
+
+    [[nodiscard]] Port made() const {
+        return {.origin = origin,
+                .kind = kind,
+                .range = range,
+                .counts_down = counts_down,
+                .safe_signal = idle_level,
+                .own = CardTerminal{subdevice, channel, current, range_index, reference, settle,
+                                    samples, terminal}};
+    }
+};
+
+struct WantedWiring {
+    struct Wire {
+        Wanted port;
+        std::shared_ptr<const PointScale> scale;
+    };
+
+    std::vector<Wire> inputs;
+    std::vector<Wire> outputs;
+
+    [[nodiscard]] Wiring made() const {
+        Wiring wiring;
+        for (const Wire& wire : inputs)
+            wiring.inputs.push_back({.port = wire.port.made(), .sensor = wire.scale});
+        for (const Wire& wire : outputs)
+            wiring.outputs.push_back({.port = wire.port.made(), .scale = wire.scale});
+        return wiring;
+    }
+};
+
 class Comedi : public ::testing::Test {
 protected:
     Comedi() { card = {}; }
 
-    void input(Port port) {
-        wiring.inputs.push_back({.port = std::move(port), .sensor = line_through(0, 1)});
+    void input(Wanted port) {
+        wiring.inputs.push_back({.port = std::move(port), .scale = line_through(0, 1)});
     }
     void heaters() {
         wiring.outputs = {{.port = {.kind = PortKind::digital_out, .channel = 1, .idle_level = 1},
@@ -49,7 +95,7 @@ protected:
     Hardware& open() {
         std::vector<std::unique_ptr<Device>> devices;
         devices.push_back(make_comedi_device({"/dev/fake", calibration}));
-        hardware = std::make_unique<Hardware>(std::move(devices), wiring);
+        hardware = std::make_unique<Hardware>(std::move(devices), wiring.made());
         hardware->open();
         return *hardware;
     }
@@ -83,7 +129,7 @@ protected:
     FakeCard& card = fake_card();
     Scratch scratch;
     std::string calibration;
-    Wiring wiring;
+    WantedWiring wiring;
     std::unique_ptr<Hardware> hardware;
 };
 
@@ -121,7 +167,7 @@ TEST_F(Comedi, SettlesInWaitsThatTheKernelAcceptsAndAverages) {
 }
 
 TEST_F(Comedi, RefusesWhatTheLibraryWouldAccept) {
-    const std::vector<std::pair<Port, std::string>> cases{
+    const std::vector<std::pair<Wanted, std::string>> cases{
         {{.origin = {"lab.toml", 7}, .channel = 65536, .range = {0, 1}},
          "lab.toml:7: \"\": subdevice 0 has 32 channels"},
         {{.range = {0, 1}, .range_index = 256}, "the card has 4 ranges"},
@@ -265,11 +311,9 @@ TEST_F(Comedi, TwoCountersAreTwoSubdevices) {
 
 TEST_F(Comedi, TheShippedInputsExistOnAnMSeriesCard) {
     const Rig rig = shipped_rig("acrc-comedi");
-    calibration = "none";
     for (const InputWiring& each : rig.wiring.inputs) {
-        wiring = {};
-        input(each.port);
-        EXPECT_EQ(refusal(), "opened");
+        EXPECT_NO_THROW(make_comedi_device({"/dev/fake", "none"})->open({&each.port, 1}))
+            << each.port.name;
     }
 }
 

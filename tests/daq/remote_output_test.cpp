@@ -22,12 +22,11 @@ protected:
     }
 
     Port port;
-    RemoteOutput output{port, 0, Seconds{1}};
+    RemoteOutput output{port, {}, 0, Seconds{1}};
 };
 
 TEST_F(RemoteOutputs, ADeadbandAndAnIntervalHoldBackAllButTheSafeValue) {
-    port.deadband = 2;
-    port.least_interval = Seconds{10};
+    output = {port, {.deadband = 2, .least_interval = Seconds{10}}, 0, Seconds{1}};
     EXPECT_TRUE(offer(0, 0));
     EXPECT_FALSE(offer(50, 9));
     EXPECT_TRUE(offer(50, 10));

@@ -1,4 +1,4 @@
-#include "daq/remote/scpi.hpp"
+#include "daq/scpi/scpi.hpp"
 
 #include <cstdlib>
 

@@ -16,10 +16,8 @@ Json range_json(Interval range) {
 }
 
 std::string terminal_of(const DeviceSpec& device, const Port& port) {
-    if (device.driver == Driver::replay)
-        return port.function.empty() ? "none" : "column " + port.function;
-    const std::string part = port.kind == PortKind::counter ? "counter" : port.function;
-    return device.name + " " + (part.empty() ? "" : part + " ") + std::to_string(port.channel);
+    return device.driver->source == DataSource::replayed ? port.shown
+                                                         : device.name + " " + port.shown;
 }
 
 Json signals_json(const Rig& rig) {

@@ -6,7 +6,7 @@
 #include <fmt/core.h>
 #include <termios.h>
 
-#include "daq/remote/scpi.hpp"
+#include "daq/scpi/scpi.hpp"
 
 namespace dewline {
 namespace {
@@ -18,10 +18,11 @@ constexpr std::size_t longest_answer = 64U << 10U;
 
 class ScpiLink final : public Link {
 public:
-    explicit ScpiLink(LinkSettings settings) : settings_(std::move(settings)) {}
+    ScpiLink(LinkSettings settings, FlowControl flow)
+        : settings_(std::move(settings)), flow_(flow) {}
 
     void connect(std::span<const Port> ports) override {
-        ports_ = ports;
+        ports_ = ScannerPort::all(ports);
         hang_up();
         try {
             settings_.host.empty() ? open_serial() : open_socket();
@@ -37,7 +38,7 @@ public:
                 throw DeviceError(in_quotes(name) + " is not a 34970A, 34972A or DAQ970A");
             name = hear();
         }
-        for (const std::string& command : scpi_setup(ports)) {
+        for (const std::string& command : scpi_setup(ports_)) {
             say(command);
             if (command == "ABOR") continue;
             if (const std::string error = ask("SYST:ERR?"); !is_scpi_all_clear(error))
@@ -88,7 +89,7 @@ private:
         serial_.set_option(Line::parity(parities.at(static_cast<std::size_t>(settings_.parity))));
         serial_.set_option(Line::stop_bits(settings_.stop_bits == 2 ? Line::stop_bits::two
                                                                     : Line::stop_bits::one));
-        serial_.set_option(Line::flow_control(flows.at(static_cast<std::size_t>(settings_.flow))));
+        serial_.set_option(Line::flow_control(flows.at(static_cast<std::size_t>(flow_))));
         tcflush(serial_.native_handle(), TCIOFLUSH);
         say("\x03");  // Its device clear, which ends a scan that is under way.
     }
@@ -137,7 +138,8 @@ private:
     }
 
     LinkSettings settings_;
-    std::span<const Port> ports_;
+    FlowControl flow_;
+    std::vector<ScannerPort> ports_;
     asio::io_context context_;
     asio::ip::tcp::socket socket_{context_};
     asio::serial_port serial_{context_};
@@ -147,8 +149,8 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Link> make_scpi_link(const LinkSettings& settings) {
-    return std::make_unique<ScpiLink>(settings);
+std::unique_ptr<Link> make_scpi_link(const LinkSettings& settings, FlowControl flow) {
+    return std::make_unique<ScpiLink>(settings, flow);
 }
 
 }  // namespace dewline

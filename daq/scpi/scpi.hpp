@@ -8,11 +8,23 @@ namespace dewline {
 
 // What is said to a scanner of the 34970A's family, and what it answers.
 
-/// A port's function is one of these, or "TC," and a thermocouple's type.
+enum class FlowControl : std::uint8_t { none, software, hardware };
+
+struct ScannerChannel {
+    unsigned channel = 0;
+    std::string function;
+};
+
+using ScannerPort = PortWith<ScannerChannel>;
+
+/// Keysight's 34970A, 34972A and DAQ970A, which only measure.
+std::unique_ptr<Link> make_scpi_link(const LinkSettings& settings, FlowControl flow);
+
+/// A channel's function is one of these, or "TC," and a thermocouple's type.
 inline constexpr std::array scpi_functions{"VOLT:DC", "CURR:DC", "RES", "FRES", "FREQ"};
 
 /// Sets up the ports' channels, so that READ? scans them once and gives each with its number.
-std::vector<std::string> scpi_setup(std::span<const Port> ports);
+std::vector<std::string> scpi_setup(std::span<const ScannerPort> ports);
 
 /// The answer to READ?, by channel. Throws DeviceError unless it is whole pairs of a reading and a
 /// channel.

@@ -1,14 +1,14 @@
-#include "daq/remote/scpi.hpp"
+#include "daq/scpi/scpi.hpp"
 
 #include <fmt/core.h>
 
 namespace dewline {
 
-std::vector<std::string> scpi_setup(std::span<const Port> ports) {
+std::vector<std::string> scpi_setup(std::span<const ScannerPort> ports) {
     // *RST is left out, since it would open the relays of any switching module.
     std::vector<std::string> commands{"ABOR", "*CLS"};
     std::vector<std::string> channels;
-    for (const Port& port : ports) {
+    for (const ScannerPort& port : ports) {
         const std::string list = fmt::format("(@{})", port.channel);
         channels.push_back(std::to_string(port.channel));
         if (!port.function.starts_with("TC,")) {

@@ -1,3 +1,5 @@
+#include "daq/modbus/modbus_link.hpp"
+
 #include <algorithm>
 #include <bit>
 #include <cerrno>
@@ -7,23 +9,26 @@
 
 #include <fmt/core.h>
 
-#include "daq/remote/link.hpp"
-#include "daq/remote/modbus_line.hpp"
+#include "daq/modbus/modbus_line.hpp"
 
 namespace dewline {
 namespace {
 
 using Words = std::array<std::uint16_t, 2>;
 
+const ModbusRegister& register_of(const Port& port) {
+    return std::any_cast<const ModbusRegister&>(port.own);
+}
+
 bool is_bit(const Port& port) {
     return port.kind == PortKind::digital_in || port.kind == PortKind::digital_out;
 }
 
-unsigned words_in(const Port& port) {
+unsigned words_in(const ModbusRegister& port) {
     return port.format == WordFormat::int16 || port.format == WordFormat::uint16 ? 1 : 2;
 }
 
-double decode(const Port& port, const Words& words) {
+double decode(const ModbusRegister& port, const Words& words) {
     const std::uint32_t both = port.low_word_first ? std::uint32_t{words[1]} << 16U | words[0]
                                                    : std::uint32_t{words[0]} << 16U | words[1];
     switch (port.format) {
@@ -35,7 +40,7 @@ double decode(const Port& port, const Words& words) {
     }
 }
 
-Words encode(const Port& port, double signal) {
+Words encode(const ModbusRegister& port, double signal) {
     const auto both = port.format == WordFormat::float32
                           ? std::bit_cast<std::uint32_t>(static_cast<float>(signal))
                           : static_cast<std::uint32_t>(std::llround(signal));
@@ -49,14 +54,15 @@ constexpr unsigned widest_gap = 8;
 
 class ModbusLink final : public Link {
 public:
-    explicit ModbusLink(const LinkSettings& settings) : settings_(settings), line_(settings) {}
+    ModbusLink(const LinkSettings& link, ModbusSettings settings)
+        : settings_(settings), line_(link) {}
 
     void connect(std::span<const Port> ports) override {
         if (first_) {
-            ports_ = ports;
-            inputs_ = blocks_of([](const Port& port) { return !port.is_output(); });
-            outputs_ =
-                blocks_of([](const Port& port) { return port.is_output() && port.read_back; });
+            ports_ = ModbusPort::all(ports);
+            inputs_ = blocks_of([](const ModbusPort& port) { return !port.is_output(); });
+            outputs_ = blocks_of(
+                [](const ModbusPort& port) { return port.is_output() && port.read_back; });
         }
         line_.connect();
     }
@@ -65,7 +71,7 @@ public:
         std::set<unsigned> silent;
         bool answered = false;
         for (std::size_t i = 0; i < inputs_.size(); ++i) {
-            const Port& port = ports_[inputs_[i].ports.front()];
+            const ModbusPort& port = ports_[inputs_[i].ports.front()];
             if (silent.contains(unit_of(port))) continue;
             const int error = read(inputs_, i, answers, between);
             // At the start a register that does not exist is a mistake in the rig file.
@@ -80,7 +86,7 @@ public:
     }
 
     void write(std::size_t index, double signal) override {
-        const Port& port = ports_[index];
+        const ModbusPort& port = ports_[index];
         const auto address = static_cast<int>(port.channel);
         const Words words = encode(port, signal);
         const int error = line_.write(unit_of(port), [&](modbus_t* context) {
@@ -110,8 +116,17 @@ public:
         failing_.clear();
     }
 
+    [[nodiscard]] WritePace pace_of(const Port& port) const override {
+        return register_of(port).pace;
+    }
+
+    [[nodiscard]] bool same_unit(const Port& a, const Port& b) const override {
+        return unit_of(register_of(a)) == unit_of(register_of(b));
+    }
+
     [[nodiscard]] double representable(const Port& port, double signal) const override {
-        return is_bit(port) ? std::round(signal) : decode(port, encode(port, signal));
+        return is_bit(port) ? std::round(signal)
+                            : decode(register_of(port), encode(register_of(port), signal));
     }
 
 private:
@@ -121,8 +136,8 @@ private:
         bool ever_read = false;
     };
 
-    [[nodiscard]] unsigned unit_of(const Port& port) const {
-        return port.subdevice.value_or(settings_.unit_id);
+    [[nodiscard]] unsigned unit_of(const ModbusRegister& port) const {
+        return port.unit_id.value_or(settings_.unit_id);
     }
 
     [[nodiscard]] unsigned end_of(const Block& block) const {
@@ -132,21 +147,21 @@ private:
         return end;
     }
 
-    [[nodiscard]] std::vector<Block> blocks_of(bool (*wanted)(const Port&)) const {
+    [[nodiscard]] std::vector<Block> blocks_of(bool (*wanted)(const ModbusPort&)) const {
         std::vector<std::size_t> order;
         for (std::size_t i = 0; i < ports_.size(); ++i) {
             if (wanted(ports_[i])) order.push_back(i);
         }
         std::ranges::sort(order, {}, [&](std::size_t i) {
-            return std::tuple(unit_of(ports_[i]), ports_[i].function, ports_[i].channel);
+            return std::tuple(unit_of(ports_[i]), ports_[i].table, ports_[i].channel);
         });
         std::vector<Block> blocks;
         for (const std::size_t i : order) {
-            const Port& port = ports_[i];
-            const Port* first = blocks.empty() ? nullptr : &ports_[blocks.back().ports.front()];
+            const ModbusPort& port = ports_[i];
+            const ModbusPort* first =
+                blocks.empty() ? nullptr : &ports_[blocks.back().ports.front()];
             if (first == nullptr || unit_of(*first) != unit_of(port) ||
-                first->function != port.function ||
-                port.channel > end_of(blocks.back()) + widest_gap ||
+                first->table != port.table || port.channel > end_of(blocks.back()) + widest_gap ||
                 port.channel + words_in(port) > first->channel + settings_.block)
                 blocks.emplace_back();
             blocks.back().ports.push_back(i);
@@ -175,10 +190,11 @@ private:
     }
 
     int read(Block& block, std::span<Answer> answers, const std::function<void()>& between) {
-        const Port& first = ports_[block.ports.front()];
+        const ModbusPort& first = ports_[block.ports.front()];
         const auto address = static_cast<int>(first.channel);
         const auto count = static_cast<int>(end_of(block) - first.channel);
-        const bool writable = first.function == "holding" || first.function == "coil";
+        const bool writable =
+            first.table == ModbusTable::holding || first.table == ModbusTable::coil;
         std::array<std::uint8_t, MODBUS_MAX_READ_REGISTERS> bits{};
         std::array<std::uint16_t, MODBUS_MAX_READ_REGISTERS + 1> words{};
         const auto request = [&](modbus_t* context) {
@@ -201,14 +217,15 @@ private:
         return 0;
     }
 
-    static DeviceError failure(const Port& port, int error) {
-        return DeviceError(fmt::format("\"{}\", at {} address {}: {}", port.name, port.function,
-                                       port.channel, modbus_strerror(error)));
+    static DeviceError failure(const ModbusPort& port, int error) {
+        return DeviceError(fmt::format("\"{}\", at {} address {}: {}", port.name,
+                                       modbus_table_names[port.table], port.channel,
+                                       modbus_strerror(error)));
     }
 
-    LinkSettings settings_;
+    ModbusSettings settings_;
     ModbusLine line_;
-    std::span<const Port> ports_;
+    std::vector<ModbusPort> ports_;
     std::vector<Block> inputs_;
     std::vector<Block> outputs_;
     std::set<unsigned> failing_;
@@ -217,8 +234,8 @@ private:
 
 }  // namespace
 
-std::unique_ptr<Link> make_modbus_link(const LinkSettings& settings) {
-    return std::make_unique<ModbusLink>(settings);
+std::unique_ptr<Link> make_modbus_link(const LinkSettings& link, ModbusSettings settings) {
+    return std::make_unique<ModbusLink>(link, settings);
 }
 
 }  // namespace dewline

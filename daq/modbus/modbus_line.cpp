@@ -1,4 +1,4 @@
-#include "daq/remote/modbus_line.hpp"
+#include "daq/modbus/modbus_line.hpp"
 
 #include <algorithm>
 #include <cerrno>

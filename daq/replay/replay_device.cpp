@@ -1,4 +1,4 @@
-#include "daq/remote/replay_device.hpp"
+#include "daq/replay/replay_device.hpp"
 
 #include "daq/log/log.hpp"
 
@@ -10,11 +10,13 @@ public:
     explicit ReplayDevice(ReplaySettings settings) : settings_(std::move(settings)) {}
 
     std::vector<Converter> open(std::span<const Port> ports) override {
-        for (const Port& port : ports) {
+        for (const Port& any : ports) {
             columns_.emplace_back();
-            if (port.kind != PortKind::analog_in || port.function.empty()) continue;
+            if (any.is_output()) continue;
+            const LogPort port(any);
+            if (port.column.empty()) continue;
             if (!log_) log_.emplace(settings_.path, settings_.options).require_times();
-            const std::size_t channel = log_->require(port.function);
+            const std::size_t channel = log_->require(port.column);
             columns_.back() = {channel, log_->unit_of(channel, port.unit)};
         }
         if (log_) ahead_ = log_->next();

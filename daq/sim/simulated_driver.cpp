@@ -1,0 +1,15 @@
+#include "daq/sim/simulated_driver.hpp"
+
+#include "daq/card/card.hpp"
+
+namespace dewline {
+
+Driver simulated_driver() {
+    Driver driver = card_driver("simulated");
+    driver.source = DataSource::simulated;
+    driver.device_keys = {"plant"};
+    driver.read_device = read_setup<SimulatedSetup>;
+    return driver;
+}
+
+}  // namespace dewline

@@ -1,0 +1,19 @@
+#pragma once
+
+#include "daq/device/driver.hpp"
+
+namespace dewline {
+
+/// A rig's simulated cards share one plant, so they are made by a Simulation, and not by this.
+class SimulatedSetup final : public DeviceSetup {
+public:
+    explicit SimulatedSetup(Section& section) : plant(section.text("plant")) {}
+
+    [[nodiscard]] std::unique_ptr<Device> make() const override {
+        throw DeviceError("a simulated card needs its plant");
+    }
+
+    std::string plant;
+};
+
+}  // namespace dewline

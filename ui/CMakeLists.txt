@@ -1,4 +1,35 @@
 dewline_layer(ui FOLDERS server cli PRECOMPILE nlohmann/json.hpp thread mutex)
+dewline_list(dewline_ui
+  HEADER ui/cli/command.hpp NAMESPACE dewline::cli TYPE CommandSpec FUNCTION commands SUFFIX command
+  NAMES
+    run
+    check
+    ctl
+    safe
+    guard
+    export
+    history
+    backup
+    events
+    view
+    reduce
+    balance
+    fit
+    thermocouple
+    init
+    devices
+    inspect
+    import
+    tune
+    rereduce
+    calibrate
+    fluid
+    models
+    predict
+    compare
+    rank
+    report
+    march)
 target_compile_definitions(dewline_ui PRIVATE DEWLINE_VERSION="${PROJECT_VERSION}")
 target_link_libraries(dewline_ui
   PUBLIC dewline_db nlohmann_json::nlohmann_json

@@ -82,16 +82,4 @@ void print_points(const Rig& rig, const std::vector<StoredPoint>& points, UnitSy
     print_table(sheet);
 }
 
-UnitSystem units_of(const Options& options, UnitSystem fallback) {
-    return options.units.empty() ? fallback : unit_system_names.parse(options.units, "--units");
-}
-
-double option_value(const std::string& option, const std::string& text, const Unit& like) {
-    try {
-        return parse_quantity(text, like);
-    } catch (const InputError& error) {
-        throw InputError(option + ": " + error.what());
-    }
-}
-
 }  // namespace dewline::cli

@@ -8,7 +8,7 @@
 
 namespace dewline::cli {
 
-Remote::Remote(const std::string& address, const Options& options)
+Remote::Remote(const std::string& address, const Credentials& options)
     : service_(ServiceAddress::parse(address)),
       ca_file_(options.certificate),
       token_(client_token(service_.host, service_.port, options.token_file)) {}
@@ -30,7 +30,7 @@ std::string Remote::address() const {
     return fmt::format("{}:{}", v6 ? "[" + service_.host + "]" : service_.host, service_.port);
 }
 
-std::vector<Remote> local_services(const Options& options) {
+std::vector<Remote> local_services(const Credentials& options) {
     std::map<std::string, std::filesystem::path> tokens;
     for (const std::filesystem::path& token : local_tokens()) {
         try {
@@ -45,7 +45,7 @@ std::vector<Remote> local_services(const Options& options) {
     std::vector<Remote> services;
     services.reserve(tokens.size());
     for (const auto& [url, token] : tokens) {
-        Options own = options;
+        Credentials own = options;
         if (own.token_file.empty() && secure_getenv("DEWLINE_TOKEN_FILE") == nullptr)
             own.token_file = token;
         services.emplace_back(url, own);

@@ -1,15 +1,20 @@
 #pragma once
 
-#include "ui/cli/commands.hpp"
 #include "ui/server/client.hpp"
 #include "ui/server/json.hpp"
 
 namespace dewline::cli {
 
+struct Credentials {
+    std::string token_file;
+    /// The one to trust.
+    std::string certificate;
+};
+
 /// A running service, as `ctl` sees it.
 class Remote {
 public:
-    Remote(const std::string& address, const Options& options);
+    Remote(const std::string& address, const Credentials& options);
 
     /// Throws what the service objects to.
     [[nodiscard]] std::string ask(const std::string& method, const std::string& target,
@@ -28,6 +33,6 @@ private:
 };
 
 /// The services on this machine that have left this user a token. Some may have been killed since.
-std::vector<Remote> local_services(const Options& options);
+std::vector<Remote> local_services(const Credentials& options);
 
 }  // namespace dewline::cli

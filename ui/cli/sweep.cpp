@@ -1,10 +1,13 @@
 #include "ui/cli/sweep.hpp"
 
 #include <algorithm>
+#include <cmath>
 
 #include <fmt/core.h>
 
-#include "ui/cli/print.hpp"
+#include "reduction/text/error.hpp"
+#include "reduction/text/text.hpp"
+#include "ui/cli/flags.hpp"
 
 namespace dewline::cli {
 namespace {

@@ -15,12 +15,26 @@
 #include "db/query/points.hpp"
 #include "db/revision/rig_changes.hpp"
 #include "db/study/measurements.hpp"
+#include "ui/cli/listen.hpp"
+#include "ui/cli/log_flags.hpp"
 #include "ui/cli/print.hpp"
 #include "ui/cli/progress.hpp"
 #include "ui/server/api.hpp"
 
 namespace dewline::cli {
 namespace {
+
+struct RunFlags : JsonFlag, UnitsFlag, LogFlags, ListenFlags {
+    std::string database;
+    std::string matrix;
+    bool automatic = false;
+    bool keep_order = false;
+    std::string duration;
+    std::string speed;
+    std::string seed;
+    std::string truth;
+    std::vector<std::string> faults;
+};
 
 constexpr Seconds patience_with_disk{10};
 
@@ -33,7 +47,7 @@ TimedFault parse_fault(const std::string& text) {
     return {text.substr(0, at), when};
 }
 
-ScanSettings scan_settings(const Options& options, const Rig& rig) {
+ScanSettings scan_settings(const RunFlags& options, const Rig& rig) {
     ScanSettings settings{.automatic = options.automatic};
     if (!options.duration.empty())
         settings.duration = Seconds{option_value("--for", options.duration, parse_unit("s"))};
@@ -60,25 +74,7 @@ ScanSettings scan_settings(const Options& options, const Rig& rig) {
     return settings;
 }
 
-std::unique_ptr<HttpServer> listen(const Options& options) {
-    Endpoint endpoint =
-        options.listen.empty() ? Endpoint{.port = default_port} : Endpoint::parse(options.listen);
-    endpoint = {endpoint.address, endpoint.port,      options.certificate, options.key,
-                options.hosts,    options.token_file, options.stop_folder};
-    if (!is_loopback(endpoint.address) && endpoint.certificate.empty())
-        notice(
-            "Warning: without --tls-cert the token crosses the network in clear, and whoever has "
-            "it can arm the rig");
-    try {
-        return std::make_unique<HttpServer>(endpoint);
-    } catch (const std::runtime_error&) {
-        if (!options.listen.empty()) throw;
-        endpoint.port = 0;
-        return std::make_unique<HttpServer>(endpoint);
-    }
-}
-
-void refuse_overwriting(const Options& options) {
+void refuse_overwriting(const RunFlags& options) {
     namespace fs = std::filesystem;
     if (options.truth.empty()) return;
     for (const std::string& other : {options.database, options.rig, options.matrix}) {
@@ -101,7 +97,7 @@ void write_truth(const std::string& path, const std::vector<StoredPoint>& points
 }
 
 /// It keeps only the numbers that it shows, since a long run's budgets take many megabytes.
-void print_summary(const Options& options, const Rig& rig, const Database& database) {
+void print_summary(const RunFlags& options, const Rig& rig, const Database& database) {
     std::vector<StoredPoint> points;
     read_points(database, {}, [&](const StoredPoint& whole) {
         if (whole.rejected) return;
@@ -114,7 +110,7 @@ void print_summary(const Options& options, const Rig& rig, const Database& datab
     if (!points.empty()) print_points(rig, points, units_of(options, UnitSystem::lab));
 }
 
-void before_resuming(const Options& options, const Rig& rig) {
+void before_resuming(const RunFlags& options, const Rig& rig) {
     // The check of a large database takes long, and the last run may have left a heater on.
     make_outputs_safe(rig, Seconds{});
     try {
@@ -133,7 +129,7 @@ std::string kind_of(const Rig& rig) {
 /// One start of the service, from its threads' creation to the summary.
 class Run {
 public:
-    Run(const Options& options, const Rig& rig, const ScanSettings& settings)
+    Run(const RunFlags& options, const Rig& rig, const ScanSettings& settings)
         : options_(&options),
           rig_(&rig),
           progress_(rig, units_of(options, UnitSystem::lab)),
@@ -276,7 +272,7 @@ private:
             notice("hook: " + cause);
     }
 
-    const Options* options_;
+    const RunFlags* options_;
     const Rig* rig_;
     Progress progress_;
     /// For the terminal, which may block. What does not fit is still in the database.
@@ -288,9 +284,7 @@ private:
     std::vector<StoredPoint> unsaved_;
 };
 
-}  // namespace
-
-int run(const Options& options) {
+int run_run(const RunFlags& options) {
     const LoggedRig source =
         options.table.empty() ? LoggedRig{load_rig(options.rig)} : logged_rig(options);
     const Rig& rig = source.rig;
@@ -315,25 +309,44 @@ int run(const Options& options) {
     return service.conclude();
 }
 
-int view(const Options& options) {
-    const Rig rig = stored_rig(Database(options.database));
-    take_over_signals();
-    std::atomic<bool> quitting = false;
-    const Api api({.rig = &rig, .database = options.database, .quit = [&] { quitting = true; }},
-                  listen(options));
-    notice(fmt::format("{}, with no rig attached. Listening on {}", options.database, api.url()));
-    for (bool over = false; !over;) {
-        over = quitting;  // One more wait lets the answer to "quit" go out.
-        over = stop_signalled(Seconds{0.1}) != 0 || over;
-    }
-    return 0;
+void declare_run(Command& command) {
+    RunFlags& options = command.runs(run_run);
+    take_json(command, options);
+    take_rig(command, options.rig);
+    command.option("--db", options.database, "The database, new or to be continued").required();
+    const Option matrix =
+        command.option("--matrix", options.matrix, "The test matrix, as CSV or .xlsx");
+    command.flag("--auto", options.automatic, "Arm, run the unfinished rows, and exit")
+        .needs(matrix);
+    take_order(command, options.keep_order);
+    command.option("--for", options.duration, "End after this much rig time");
+    command.option("--replay", options.table, "Play this log in place of the devices");
+    take_mapping(command, options);
+    command.option("--stop-key-in", options.stop_folder,
+                   "Leave a key in this folder with which any user can stop the rig");
+    take_listen(command, options);
+    take_units(command, options);
+    const std::string simulated = "For a simulated rig";
+    command.option("--speed", options.speed, "Times real time, or max").group(simulated);
+    command.option("--seed", options.seed, "Fixes the noise, biases and mismatch (default 1)")
+        .group(simulated);
+    command
+        .option("--truth", options.truth, "Write the plant's own value of each point here, as JSON")
+        .group(simulated);
+    command.option("--fault", options.faults, "NAME@SECONDS; may be repeated").group(simulated);
+    // A start may follow a crash, so one that fails, for whatever reason, still tries this.
+    command.after_failure([command] {
+        const std::vector<std::string> rig = command.typed("RIG");
+        return rig.empty() || !command.typed("--replay").empty()
+                   ? ""
+                   : make_safe_after_failure(rig.front()).message;
+    });
 }
 
-int make_safe(const Options& options) {
-    const Rig rig = load_rig(options.rig);
-    const SafeOutcome outcome = make_outputs_safe(rig, Seconds{2});
-    notice(outcome.message);
-    return outcome.good ? 0 : 1;
+}  // namespace
+
+CommandSpec run_command() {
+    return {"run", "Start the service, with the outputs safe", declare_run};
 }
 
 }  // namespace dewline::cli

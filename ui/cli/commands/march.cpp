@@ -8,6 +8,21 @@
 namespace dewline::cli {
 namespace {
 
+struct MarchFlags : JsonFlag, UnitsFlag {
+    std::string fluid;
+    std::string diameter;
+    std::string mass_flux;
+    std::string pressure;
+    std::string temperature;
+    std::string heat_flux;
+    std::string superheat;
+    std::string length;
+    std::string enhancement;
+    std::string mixing;
+    std::string output;
+    std::size_t steps = 100;
+};
+
 Sheet sheet_of(const Json& sections, UnitSystem system) {
     Sheet sheet{.rows = std::vector<std::vector<Sheet::Cell>>(sections.size())};
     const auto add = [&](const std::string& title, const std::string& path, const char* symbol) {
@@ -31,12 +46,10 @@ Sheet sheet_of(const Json& sections, UnitSystem system) {
     return sheet;
 }
 
-}  // namespace
-
-int march(const Options& options) {
+int run_march(const MarchFlags& options) {
     const MarchSetup setup =
         parse_march({options.fluid, options.diameter, options.mass_flux, options.pressure,
-                     options.temperature, options.heat_flux, options.superheat, options.to,
+                     options.temperature, options.heat_flux, options.superheat, options.length,
                      options.enhancement, options.mixing, options.steps});
     if (setup.charge && setup.charge->table->estimate)
         notice("Note: " + setup.charge->table->source);
@@ -55,6 +68,32 @@ int march(const Options& options) {
                            sections.size()));
     }
     return 0;
+}
+
+void declare_march(Command& command) {
+    MarchFlags& options = command.runs(run_march);
+    take_json(command, options);
+    command.option("--fluid", options.fluid, "A name, or by mass R32:0.3,R134a:0.7").required();
+    command.option("--diameter", options.diameter).required();
+    command.option("--mass-flux", options.mass_flux).required();
+    command.option("--pressure", options.pressure).required();
+    command.option("--wall-temperature", options.temperature,
+                   "A value, or a profile: 0m=312K,2m=305K");
+    command.option("--heat-flux", options.heat_flux, "In its place; also a value or a profile");
+    command.option("--superheat", options.superheat, "At the inlet (default 0K)");
+    command.option("--length", options.length, "Of the tube (default: until all is liquid)");
+    command.option("--enhancement", options.enhancement,
+                   "C_ig, on the vapour's mass transfer (default 1)");
+    command.option("--mixing", options.mixing, "nonlinear (the default) or linear");
+    command.option("--steps", options.steps, "Default 100").within(10, 20'000);
+    command.option("-o,--output", options.output, "Write every section to this CSV file");
+    take_units(command, options);
+}
+
+}  // namespace
+
+CommandSpec march_command() {
+    return {"march", "Condense a fluid or a blend along a tube, by Koyama and Lee", declare_march};
 }
 
 }  // namespace dewline::cli

@@ -8,19 +8,35 @@
 namespace dewline::cli {
 namespace {
 
-Json question_of(const CalibrateOptions& asked, const Options& options) {
-    Json question{{"channels", asked.channels},
+struct CalibrateFlags : JsonFlag, UnitsFlag, TableFlags {
+    std::string rig;
+    std::string table;
+    std::vector<std::string> channels;
+    std::vector<std::string> plateaus;
+    std::string reference;
+    std::string reference_uncertainty;
+    std::string steady;
+    std::string by;
+    std::string against;
+    std::string valid_until;
+    std::size_t degree = 1;
+    bool zero = false;
+    bool dry_run = false;
+};
+
+Json question_of(const CalibrateFlags& options) {
+    Json question{{"channels", options.channels},
                   {"plateaus", Json::array()},
-                  {"reference", asked.reference},
-                  {"reference_uncertainty", asked.reference_uncertainty},
-                  {"degree", asked.degree},
-                  {"zero", asked.zero},
-                  {"by", asked.by},
+                  {"reference", options.reference},
+                  {"reference_uncertainty", options.reference_uncertainty},
+                  {"degree", options.degree},
+                  {"zero", options.zero},
+                  {"by", options.by},
                   {"against", options.against},
-                  {"valid_until", asked.valid_until},
+                  {"valid_until", options.valid_until},
                   {"save", !options.dry_run}};
-    if (!asked.steady.empty()) question["steady"] = asked.steady;
-    for (const std::string& text : asked.plateaus) {
+    if (!options.steady.empty()) question["steady"] = options.steady;
+    for (const std::string& text : options.plateaus) {
         const std::vector<std::string> halves = split(text, '=');
         const std::vector<std::string> times = split(halves.empty() ? "" : halves[0], ':');
         if (times.size() != 2 || halves.size() > 2)
@@ -50,10 +66,8 @@ void print_fit(const Json& fit, const Unit& unit) {
     fmt::print("\n");
 }
 
-}  // namespace
-
-int calibrate(const Options& options) {
-    Arguments arguments(to_text(question_of(options.calibration, options)));
+int run_calibrate(const CalibrateFlags& options) {
+    Arguments arguments(to_text(question_of(options)));
     const Json answer =
         answer_calibration(arguments, options.rig, options.table, table_options(options));
     if (options.json) print_json(answer["channels"]);
@@ -69,6 +83,38 @@ int calibrate(const Options& options) {
                                  ". It applies from the service's next start, and to older points "
                                  "with dewline rereduce --rig");
     return 0;
+}
+
+void declare_calibrate(Command& command) {
+    CalibrateFlags& options = command.runs(run_calibrate);
+    take_json(command, options);
+    take_rig(command, options.rig);
+    command.option("DB|LOG|TABLE", options.table, "A table has a row for each plateau").required();
+    command.option("--channel", options.channels, "May be repeated, or a list with commas")
+        .required()
+        .or_with_commas();
+    command.option("--reference", options.reference,
+                   "The channel or column that has the reference's value");
+    command.option(
+        "--plateau", options.plateaus,
+        "FROM:TO, or FROM:TO=VALUE with no such channel (default: found in --reference)");
+    command.option("--reference-uncertainty", options.reference_uncertainty, "At 95 %").required();
+    command.option("--degree", options.degree, "0 for an offset alone (default 1)").within(0, 3);
+    command.flag("--zero", options.zero, "Shift the channels to the reference at one plateau");
+    command.option("--steady", options.steady,
+                   "How far a plateau may drift (default: the reference's uncertainty)");
+    command.option("--by", options.by, "Who is calibrating");
+    command.option("--against", options.against, "The reference, with its certificate");
+    command.option("--valid-until", options.valid_until, "The last day, as 2027-03-31");
+    command.flag("--dry-run", options.dry_run, "Only show the fit");
+    take_table_flags(command, options);
+    take_units(command, options);
+}
+
+}  // namespace
+
+CommandSpec calibrate_command() {
+    return {"calibrate", "Fit channels against a reference, or zero them", declare_calibrate};
 }
 
 }  // namespace dewline::cli

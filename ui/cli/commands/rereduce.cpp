@@ -1,6 +1,9 @@
+#include <set>
+
 #include <fmt/core.h>
 
 #include "control/rig_file/load.hpp"
+#include "control/rig_file/logged_rig.hpp"
 #include "control/runtime/notice.hpp"
 #include "db/revision/recalculate.hpp"
 #include "db/store/writer.hpp"
@@ -9,6 +12,14 @@
 
 namespace dewline::cli {
 namespace {
+
+struct RereduceFlags : JsonFlag, UnitsFlag {
+    std::string database;
+    std::string rig;
+    std::string range;
+    std::string reason;
+    bool dry_run = false;
+};
 
 struct Revised {
     StoredPoint before;
@@ -119,9 +130,7 @@ void store(std::vector<Revised> revised, const std::string& database, const std:
     }
 }
 
-}  // namespace
-
-int rereduce(const Options& options) {
+int run_rereduce(const RereduceFlags& options) {
     const std::optional<Rig> corrected =
         options.rig.empty() ? std::nullopt : std::optional(load_rig(options.rig));
     const Interval wanted = with_origin({"--points"}, options.range, [&] {
@@ -169,6 +178,24 @@ int rereduce(const Options& options) {
         "{} of {} points have a new revision. The old numbers stay: see export --revision", changed,
         revised.size()));
     return 0;
+}
+
+void declare_rereduce(Command& command) {
+    RereduceFlags& options = command.runs(run_rereduce);
+    take_json(command, options);
+    take_database(command, options.database);
+    command.option("--rig,RIG", options.rig,
+                   "The corrected rig file. Without it, the numbers are only checked");
+    command.option("--points", options.range, "FROM:TO (default: all)");
+    command.option("--reason", options.reason, "For the record");
+    command.flag("--dry-run", options.dry_run, "Only show what would change");
+    take_units(command, options);
+}
+
+}  // namespace
+
+CommandSpec rereduce_command() {
+    return {"rereduce", "Work stored points out again from their scans", declare_rereduce};
 }
 
 }  // namespace dewline::cli

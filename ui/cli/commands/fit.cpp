@@ -6,6 +6,13 @@
 namespace dewline::cli {
 namespace {
 
+struct FitFlags : JsonFlag, UnitsFlag, TableFlags, AgainstFlags {
+    std::string table;
+    std::string x;
+    std::string y;
+    std::size_t degree = 0;
+};
+
 void print_curve(const FitStudy& study, UnitSystem units) {
     const Scatter& data = study.own.data;
     const PolynomialFit& curve = study.own.curve;
@@ -42,9 +49,7 @@ void print_curve(const FitStudy& study, UnitSystem units) {
     fmt::print("U is half the width of the simultaneous 95 % band.\n\n");
 }
 
-}  // namespace
-
-int fit(const Options& options) {
+int run_fit(const FitFlags& options) {
     const Scatter data = read_scatter(options.table, options.x, options.y, table_options(options));
     std::optional<Scatter> other;
     if (!options.against.empty())
@@ -61,6 +66,24 @@ int fit(const Options& options) {
     print_curve(study, units);
     for (const std::string& line : study.findings(units)) fmt::print("{}\n", printable(line));
     return 0;
+}
+
+void declare_fit(Command& command) {
+    FitFlags& options = command.runs(run_fit);
+    take_json(command, options);
+    command.option("DB|TABLE", options.table, "The points").required();
+    command.option("--x", options.x, "A result, reading or column").required();
+    command.option("--y", options.y).required();
+    command.option("--degree", options.degree).required().within(0, 15);
+    take_against(command, options);
+    take_units(command, options);
+    take_table_flags(command, options);
+}
+
+}  // namespace
+
+CommandSpec fit_command() {
+    return {"fit", "Fit a polynomial, with its confidence band", declare_fit};
 }
 
 }  // namespace dewline::cli

@@ -12,6 +12,13 @@
 namespace dewline::cli {
 namespace {
 
+struct CtlFlags : JsonFlag, Credentials {
+    std::vector<std::string> words;
+    std::string listen;
+    std::string name;
+    bool keep_order = false;
+};
+
 struct Found {
     Remote remote;
     std::string name;
@@ -27,12 +34,12 @@ Found named_in(const Remote& remote, const Json& answer, const char* key) {
     return {remote, answer.value(key, "A rig"), answer.value("simulated", false)};
 }
 
-Remote at_default_port(const Options& options) {
+Remote at_default_port(const CtlFlags& options) {
     return {"127.0.0.1:" + std::to_string(default_port), options};
 }
 
 /// The one that is named, or else the only one, or else the one on the default port.
-Remote choose(const Options& options) {
+Remote choose(const CtlFlags& options) {
     if (!options.listen.empty() && options.name.empty()) return {options.listen, options};
     std::vector<Found> rigs;
     for (const Remote& remote : options.listen.empty()
@@ -64,7 +71,7 @@ Remote choose(const Options& options) {
 }
 
 /// Says which rig it reached, and returns the exit status.
-int command(const Remote& remote, const std::string& verb, const Json& arguments, bool json) {
+int send_command(const Remote& remote, const std::string& verb, const Json& arguments, bool json) {
     const std::string text = remote.ask(
         "POST", fmt::format("/api/commands/{}?who=ctl-{}", verb, getuid()), to_text(arguments));
     if (json) fmt::print("{}\n", text);
@@ -81,7 +88,7 @@ int command(const Remote& remote, const std::string& verb, const Json& arguments
 }
 
 /// A stop is never held up by a question of which rig was meant, nor by a service that hangs.
-int stop_all(const Options& options) {
+int stop_all(const CtlFlags& options) {
     std::vector<std::future<std::optional<int>>> stops;
     std::vector<Remote> services = local_services(options);
     if (std::ranges::count(services, default_port, &Remote::port) == 0 &&
@@ -91,7 +98,7 @@ int stop_all(const Options& options) {
     for (const Remote& remote : services) {
         stops.push_back(std::async(std::launch::async, [&]() -> std::optional<int> {
             try {
-                return command(remote, "stop", Json::object(), options.json);
+                return send_command(remote, "stop", Json::object(), options.json);
             } catch (const NoService&) {
                 return std::nullopt;
             } catch (const InputError&) {
@@ -104,7 +111,8 @@ int stop_all(const Options& options) {
     }
     std::optional<int> worst;
     for (auto& stop : stops) worst = std::max(worst, stop.get());
-    return worst ? *worst : command(at_default_port(options), "stop", Json::object(), options.json);
+    return worst ? *worst
+                 : send_command(at_default_port(options), "stop", Json::object(), options.json);
 }
 
 std::string shown(const Json& value, const Json& signal, const char* unit_key) {
@@ -166,9 +174,7 @@ Json arguments_of(std::span<const std::string> words) {
     return object;
 }
 
-}  // namespace
-
-int ctl(const Options& options) {
+int run_ctl(const CtlFlags& options) {
     const std::string& verb = options.words.at(0);
     if (verb == "stop" && options.listen.empty() && options.name.empty()) return stop_all(options);
     const Remote remote = choose(options);
@@ -189,11 +195,33 @@ int ctl(const Options& options) {
                                                  {"source", rest[0]},
                                                  {"keep_order", options.keep_order}}
                                           : arguments_of(rest);
-    const int status = command(remote, verb, arguments, options.json);
+    const int status = send_command(remote, verb, arguments, options.json);
     if (verb != "arm") return status;
     for (const Json& warning : remote.get("rig").value("warnings", Json::array()))
         notice("Warning: " + printable(warning));
     return 0;
+}
+
+void declare_ctl(Command& command) {
+    CtlFlags& options = command.runs(run_ctl);
+    take_json(command, options);
+    command
+        .option("WORDS", options.words,
+                "status, raw, get ROUTE, load MATRIX, or a command with KEY=VALUE")
+        .required();
+    command.option("--connect", options.listen,
+                   "HOST:PORT or https://HOST:PORT (default: the rig that is running here)");
+    command.option("--rig", options.name, "Which rig, by its name. Without it, stop reaches all");
+    command.option("--token-file", options.token_file, "For a service of another user or machine");
+    command.option("--ca-file", options.certificate, "The certificate to trust");
+    take_order(command, options.keep_order);
+    command.footer("Such as: dewline ctl setpoint loop=wall value=3.5K");
+}
+
+}  // namespace
+
+CommandSpec ctl_command() {
+    return {"ctl", "Read or command a running service", declare_ctl};
 }
 
 }  // namespace dewline::cli

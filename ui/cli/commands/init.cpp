@@ -1,70 +1,26 @@
-// The commands with which a lab gets started.
+#include <algorithm>
+#include <map>
+
 #include <fmt/core.h>
 
 #include "control/rig_file/load.hpp"
 #include "control/runtime/notice.hpp"
-#include "daq/comedi/inventory.hpp"
 #include "daq/file/text_file.hpp"
 #include "daq/file/write_file.hpp"
 #include "daq/fluids/fluid_library.hpp"
-#include "ui/cli/print.hpp"
+#include "ui/cli/command.hpp"
 
 namespace dewline::cli {
 namespace {
 
 namespace fs = std::filesystem;
 
-Json card_json(const CardInfo& card) {
-    Json parts = Json::array();
-    for (const CardInfo::Subdevice& part : card.subdevices) {
-        Json ranges = Json::array();
-        for (const CardInfo::Range& range : part.ranges)
-            ranges.push_back({{"low", range.low}, {"high", range.high}, {"unit", range.unit}});
-        parts.push_back({{"subdevice", part.number},
-                         {"kind", part.kind},
-                         {"channels", part.channels},
-                         {"bits", part.bits},
-                         {"references", part.references},
-                         {"ranges", ranges}});
-    }
-    return {{"path", card.path},
-            {"driver", card.driver},
-            {"board", card.board},
-            {"error", card.trouble},
-            {"subdevices", parts}};
-}
+struct InitFlags {
+    std::string rig;
+    std::string from;
+};
 
-void print_card(const CardInfo& card) {
-    fmt::print(
-        "{}: {}\n", card.path,
-        printable(card.trouble.empty() ? card.board + ", driver " + card.driver : card.trouble));
-    for (const CardInfo::Subdevice& part : card.subdevices) {
-        fmt::print("  subdevice {}: {}, {} channels of {} bits{}\n", part.number, part.kind,
-                   part.channels, part.bits,
-                   part.references.empty() ? "" : "; reference " + join(part.references, ", "));
-        for (std::size_t i = 0; i < part.ranges.size(); ++i) {
-            const CardInfo::Range& range = part.ranges[i];
-            fmt::print("    range {}: {:g} to {:g} {}\n", i, range.low, range.high,
-                       range.unit.empty() ? "(external or unknown)" : range.unit);
-        }
-    }
-}
-
-}  // namespace
-
-int devices(const Options& options) {
-    Json list = Json::array();
-    for (const CardInfo& card : list_cards()) {
-        list.push_back(card_json(card));
-        if (!options.json) print_card(card);
-    }
-    if (options.json) print_json(list);
-    if (list.empty())
-        notice("There are no Comedi cards. Is the card's driver loaded? See dmesg | grep comedi");
-    return 0;
-}
-
-int init(const Options& options) {
+int run_init(const InitFlags& options) {
     const fs::path shipped = shipped_folder() / "rigs";
     std::vector<std::string> kinds;
     for (const fs::directory_entry& entry : fs::directory_iterator(shipped)) {
@@ -109,6 +65,18 @@ int init(const Options& options) {
                     "{0} --matrix {1}",
                     own.string(), matrix.string()));
     return 0;
+}
+
+void declare_init(Command& command) {
+    InitFlags& options = command.runs(run_init);
+    command.option("PATH", options.rig, "A new rig file (.toml), or a folder for it").required();
+    command.option("--from", options.from, "acrc (the default), padova, nist-plate, boiling, …");
+}
+
+}  // namespace
+
+CommandSpec init_command() {
+    return {"init", "Start a rig of your own from a shipped one", declare_init};
 }
 
 }  // namespace dewline::cli

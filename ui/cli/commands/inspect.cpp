@@ -1,12 +1,15 @@
 #include <fmt/core.h>
 
-#include "control/rig_file/load.hpp"
 #include "control/runtime/notice.hpp"
-#include "db/import/import.hpp"
+#include "daq/log/log.hpp"
 #include "ui/cli/print.hpp"
 
 namespace dewline::cli {
 namespace {
+
+struct InspectFlags : JsonFlag, TableFlags {
+    std::string table;
+};
 
 struct Tally {
     std::size_t count = 0;
@@ -21,18 +24,6 @@ struct Tally {
         range = {std::fmin(range.low, value), std::fmax(range.high, value)};
     }
 };
-
-std::map<std::string, std::string> pairs_in(const std::vector<std::string>& texts,
-                                            const std::string& usage) {
-    std::map<std::string, std::string> pairs;
-    for (const std::string& text : texts) {
-        const std::size_t equals = text.find('=');
-        if (equals == std::string::npos ||
-            !pairs.emplace(trim(text.substr(0, equals)), trim(text.substr(equals + 1))).second)
-            throw InputError(usage + ", once for each");
-    }
-    return pairs;
-}
 
 void print_summary(const Json& found) {
     const std::map<std::string, std::string> separators{
@@ -62,31 +53,7 @@ void print_summary(const Json& found) {
     print_table(sheet);
 }
 
-}  // namespace
-
-TableOptions table_options(const Options& options) {
-    TableOptions table{options.encoding, options.sheet};
-    if (!options.decimal.empty())
-        table.decimal = decimal_mark_names.parse(options.decimal, "--decimal");
-    if (!options.dates.empty()) table.dates = date_order_names.parse(options.dates, "--dates");
-    table.units = pairs_in(options.column_units, "--unit takes COLUMN=UNIT");
-    return table;
-}
-
-LoggedRig logged_rig(const Options& options) {
-    LogMapping mapping{pairs_in(options.maps, "--map takes CHANNEL=COLUMN")};
-    if (!options.window.empty())
-        mapping.window = Seconds{option_value("--window", options.window, parse_unit("s"))};
-    if (!options.recording.empty())
-        mapping.recording =
-            Seconds{option_value("--recording", options.recording, parse_unit("s"))};
-    LoggedRig logged =
-        rig_for_log(load_rig(options.rig), options.table, table_options(options), mapping);
-    for (const std::string& note : logged.notes) notice("Note: " + note);
-    return logged;
-}
-
-int inspect(const Options& options) {
+int run_inspect(const InspectFlags& options) {
     Log log(options.table, table_options(options));
     std::vector<Tally> tallies(log.channels().size());
     std::size_t rows = 0;
@@ -128,21 +95,17 @@ int inspect(const Options& options) {
     return 0;
 }
 
-int import(const Options& options) {
-    const LoggedRig logged = logged_rig(options);
-    const Imported imported = import_log(logged, options.database);
-    for (const std::string& note : imported.notes) notice("Note: " + note);
-    if (options.json) print_json(points_json(imported.points));
-    if (!options.json && !imported.points.empty())
-        print_points(logged.rig, imported.points, units_of(options, UnitSystem::lab));
-    static_cast<void>(std::fflush(stdout));
-    notice(fmt::format("Stored {} rows and {} points in {}", logged.rows, imported.points.size(),
-                       options.database));
-    if (!imported.points.empty()) return 0;
-    notice(fmt::format("No stretch was steady for {} and then {}. {}",
-                       format_duration(logged.rig.steady.window.count()),
-                       format_duration(logged.rig.steady.recording.count()), imported.hindrance));
-    return 1;
+void declare_inspect(Command& command) {
+    InspectFlags& options = command.runs(run_inspect);
+    take_json(command, options);
+    command.option("FILE", options.table).required();
+    take_table_flags(command, options);
+}
+
+}  // namespace
+
+CommandSpec inspect_command() {
+    return {"inspect", "Show how a logger's file is understood", declare_inspect};
 }
 
 }  // namespace dewline::cli

@@ -13,6 +13,11 @@
 namespace dewline::cli {
 namespace {
 
+struct BalanceFlags : JsonFlag, TableFlags {
+    std::string rig;
+    std::string table;
+};
+
 std::vector<BalancePoint> from_database(const Rig& rig, const std::string& path) {
     const Database database(path);
     const std::vector<StoredSignal> stored = database.signals();
@@ -39,7 +44,7 @@ std::vector<BalancePoint> from_database(const Rig& rig, const std::string& path)
     return points;
 }
 
-std::vector<BalancePoint> from_table(const Rig& rig, const Options& options) {
+std::vector<BalancePoint> from_table(const Rig& rig, const BalanceFlags& options) {
     const Table table = Table::read(options.table, names_of(rig.signals), table_options(options));
     std::vector<BalancePoint> points;
     for (std::size_t row = 0; row < table.rows(); ++row)
@@ -99,9 +104,7 @@ void print_closure(const Rig& rig, const BalanceSpec& balance, const Closure& cl
     fmt::print("\n");
 }
 
-}  // namespace
-
-int balance(const Options& options) {
+int run_balance(const BalanceFlags& options) {
     const Rig rig = load_rig(options.rig);
     if (rig.balances.empty())
         throw InputError({options.rig}, "it has no [balances]: see acrc-single-phase.toml");
@@ -124,6 +127,21 @@ int balance(const Options& options) {
     }
     if (options.json) print_json(list);
     return all_close ? 0 : 1;
+}
+
+void declare_balance(Command& command) {
+    BalanceFlags& options = command.runs(run_balance);
+    take_json(command, options);
+    take_rig(command, options.rig);
+    take_table_flags(command, options);
+    command.option("DB|TABLE", options.table, "The points").required();
+}
+
+}  // namespace
+
+CommandSpec balance_command() {
+    return {"balance", "Close the energy balances of single-phase points, and fit the heat losses",
+            declare_balance};
 }
 
 }  // namespace dewline::cli

@@ -7,17 +7,26 @@
 namespace dewline::cli {
 namespace {
 
+struct TuneFlags : JsonFlag, TableFlags {
+    std::string table;
+    std::string input;
+    std::string output;
+    std::string input_before;
+    std::string dead_time;
+    std::string closed_loop;
+};
+
 struct Record {
     Response response;
     std::string input_unit;
     std::string output_unit;
 };
 
-Record read_record(const Options& options) {
+Record read_record(const TuneFlags& options) {
     Log log(options.table, table_options(options));
     log.require_times();
-    const std::size_t input = log.require(options.x);
-    const std::size_t output = log.require(options.y);
+    const std::size_t input = log.require(options.input);
+    const std::size_t output = log.require(options.output);
     const auto unit = [&](std::size_t channel) {
         const LogColumn& column = log.channels()[channel];
         return printable(column.unit.empty() ? "unit of " + column.heading : column.unit);
@@ -36,9 +45,7 @@ std::optional<Seconds> time_option(const std::string& option, const std::string&
     return time;
 }
 
-}  // namespace
-
-int tune(const Options& options) {
+int run_tune(const TuneFlags& options) {
     const std::optional<double> before = parse_number(options.input_before);
     if (!before && !options.input_before.empty())
         throw InputError("--input-before takes a bare number, in the file's own unit");
@@ -70,6 +77,25 @@ int tune(const Options& options) {
         closed_loop.count(), gains.gain, record.input_unit, record.output_unit,
         gains.integral_time.count());
     return 0;
+}
+
+void declare_tune(Command& command) {
+    TuneFlags& options = command.runs(run_tune);
+    take_json(command, options);
+    command.option("FILE", options.table, "A log").required();
+    command.option("--input", options.input, "The column that was stepped").required();
+    command.option("--output", options.output, "The column that answered").required();
+    command.option("--input-before", options.input_before, "If the log begins with the step");
+    command.option("--dead-time", options.dead_time, "Hold it at this, and fit the rest");
+    command.option("--closed-loop", options.closed_loop,
+                   "How fast the loop is to be (default: the dead time)");
+    take_table_flags(command, options);
+}
+
+}  // namespace
+
+CommandSpec tune_command() {
+    return {"tune", "Fit a step test, and give gains for it", declare_tune};
 }
 
 }  // namespace dewline::cli

@@ -7,11 +7,20 @@
 #include "daq/fluids/mixture_library.hpp"
 #include "db/schema.hpp"
 #include "db/study/measurements.hpp"
+#include "ui/cli/cases.hpp"
 #include "ui/cli/print.hpp"
 #include "ui/server/correlations.hpp"
 
 namespace dewline::cli {
 namespace {
+
+struct CompareFlags : JsonFlag, TableFlags, ModelFlags {
+    std::string table;
+    std::vector<std::string> models;
+    std::string fluid;
+    std::string diameter;
+    std::string mass_flux;
+};
 
 double positive_option(const std::string& option, const std::string& text, const Unit& like) {
     const double value = text.empty() ? unknown : option_value(option, text, like);
@@ -19,7 +28,7 @@ double positive_option(const std::string& option, const std::string& text, const
     return value;
 }
 
-std::vector<Measurement> from_table(const Options& options) {
+std::vector<Measurement> from_table(const CompareFlags& options) {
     const Unit kelvins = parse_unit("K").as_difference();
     const std::map<std::string, Unit> wanted{
         {"G", parse_unit("kg/m2s")}, {"x_avg", parse_unit("%")},     {"P_sat", parse_unit("kPa")},
@@ -73,7 +82,7 @@ std::vector<Measurement> from_table(const Options& options) {
     return points;
 }
 
-std::vector<Measurement> from_database(const Options& options, HeatTransfer& process) {
+std::vector<Measurement> from_database(const CompareFlags& options, HeatTransfer& process) {
     if (!(options.fluid + options.diameter + options.delta_t).empty())
         throw InputError(
             "--fluid, --diameter and --delta-t are for a table: a database has its own");
@@ -108,7 +117,7 @@ bool lacks_input(const Model& model, const std::vector<Measurement>& points) {
     });
 }
 
-std::vector<const Model*> chosen_models(const Options& options, HeatTransfer process) {
+std::vector<const Model*> chosen_models(const CompareFlags& options, HeatTransfer process) {
     std::vector<const Model*> chosen;
     if (options.models.empty()) chosen = models_for(process);
     for (const std::string& name : options.models) chosen.push_back(&find_model(name));
@@ -118,9 +127,7 @@ std::vector<const Model*> chosen_models(const Options& options, HeatTransfer pro
     return chosen;
 }
 
-}  // namespace
-
-int compare(const Options& options) {
+int run_compare(const CompareFlags& options) {
     HeatTransfer process = HeatTransfer::tube_condensation;
     std::vector<Measurement> points =
         is_database(options.table) ? from_database(options, process) : from_table(options);
@@ -158,6 +165,27 @@ int compare(const Options& options) {
         notice("Note: these need --delta-t, and are left out: " + join(left_out, ", "));
     options.json ? print_json(list) : print_table(sheet);
     return 0;
+}
+
+void declare_compare(Command& command) {
+    CompareFlags& options = command.runs(run_compare);
+    take_json(command, options);
+    command
+        .option("DB|TABLE", options.table,
+                "A table has G, x_avg, P_sat or T_sat, and h, Nu or dp_dz")
+        .required();
+    command.option("--model", options.models, "May be repeated (default: all that suit)");
+    command.option("--fluid", options.fluid, "For a table");
+    command.option("--diameter", options.diameter, "For a table");
+    command.option("--mass-flux", options.mass_flux, "Only the points within FROM:TO");
+    take_model_flags(command, options);
+    take_table_flags(command, options);
+}
+
+}  // namespace
+
+CommandSpec compare_command() {
+    return {"compare", "Hold points against correlations", declare_compare};
 }
 
 }  // namespace dewline::cli

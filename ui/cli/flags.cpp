@@ -1,0 +1,79 @@
+#include "ui/cli/flags.hpp"
+
+#include "db/export/export.hpp"
+
+namespace dewline::cli {
+
+void take_json(Command& command, JsonFlag& flag) {
+    command.flag("--json", flag.json, "Print JSON, in plain SI");
+}
+
+void take_units(Command& command, UnitsFlag& flag) {
+    command.option("--units", flag.units, "si (K, Pa, fractions), lab (as in the rig file) or us");
+}
+
+UnitSystem units_of(const UnitsFlag& options, UnitSystem fallback) {
+    return options.units.empty() ? fallback : unit_system_names.parse(options.units, "--units");
+}
+
+void take_table_flags(Command& command, TableFlags& flags) {
+    const std::string group = "Where a table does not show it";
+    command.option("--unit", flags.column_units, "COLUMN=UNIT; may be repeated").group(group);
+    command.option("--decimal", flags.decimal, "point or comma").group(group);
+    command.option("--dates", flags.dates, "dmy or mdy").group(group);
+    command.option("--encoding", flags.encoding, "Such as CP1250").group(group);
+    command.option("--sheet", flags.sheet, "Of a workbook").group(group);
+}
+
+TableOptions table_options(const TableFlags& options) {
+    TableOptions table{options.encoding, options.sheet};
+    if (!options.decimal.empty())
+        table.decimal = decimal_mark_names.parse(options.decimal, "--decimal");
+    if (!options.dates.empty()) table.dates = date_order_names.parse(options.dates, "--dates");
+    table.units = pairs_in(options.column_units, "--unit takes COLUMN=UNIT");
+    return table;
+}
+
+void take_against(Command& command, AgainstFlags& flags) {
+    const Option against =
+        command.option("--against", flags.against, "A database or table to compare the fit with");
+    command.option("--range", flags.range, "FROM:TO, in the other's x").needs(against);
+}
+
+void take_rig(Command& command, std::string& path) {
+    command.option("RIG", path, "The rig file").required();
+}
+
+void take_database(Command& command, std::string& path) {
+    command.option("DB", path, "The database").required();
+}
+
+void take_order(Command& command, bool& keep_order) {
+    command.flag("--keep-order", keep_order, "Take a matrix's rows in the file's order");
+}
+
+void take_blend(Command& command, bool& corrected) {
+    command.flag("--blend-correction", corrected, "Apply the Silver-Bell-Ghaly correction");
+}
+
+double option_value(const std::string& option, const std::string& text, const Unit& like) {
+    try {
+        return parse_quantity(text, like);
+    } catch (const InputError& error) {
+        throw InputError(option + ": " + error.what());
+    }
+}
+
+std::map<std::string, std::string> pairs_in(const std::vector<std::string>& texts,
+                                            const std::string& usage) {
+    std::map<std::string, std::string> pairs;
+    for (const std::string& text : texts) {
+        const std::size_t equals = text.find('=');
+        if (equals == std::string::npos ||
+            !pairs.emplace(trim(text.substr(0, equals)), trim(text.substr(equals + 1))).second)
+            throw InputError(usage + ", once for each");
+    }
+    return pairs;
+}
+
+}  // namespace dewline::cli

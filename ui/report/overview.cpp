@@ -1,0 +1,70 @@
+// What was recorded, and where it came from.
+#include <algorithm>
+
+#include "ui/report/sections.hpp"
+
+namespace dewline::report {
+
+void write_summary(Report& report) {
+    report.document.title(text(report.rig.name + ": " + report.rig.fluid->name()));
+    if (report.rig.simulated())
+        report.document.paragraph(
+            "SIMULATED DATA. These points come from a simulated rig, and are not "
+            "measurements.");
+    const auto flagged = std::ranges::count_if(
+        report.points, [](const StoredPoint& stored) { return !stored.point.flags.empty(); });
+    QList<QPair<QString, QString>> facts{
+        {"Points", QString("%1, of which %2 are flagged. %3 more were rejected.")
+                       .arg(report.points.size())
+                       .arg(flagged)
+                       .arg(report.database->points().size() - report.points.size())},
+        {"Recorded", text(format_utc(report.points.front().utc) + " to " +
+                          format_utc(report.points.back().utc))}};
+    for (const SignalId id : report.rig.display.headline) {
+        const std::string& name = report.rig.signals[id].name;
+        if (report.rig.signals[id].role == Role::result)
+            facts.append(
+                {report.info(name).label, span_of(report.values_of(name), report.info(name), 3)});
+    }
+    report.document.facts(facts);
+}
+
+void write_provenance(Report& report) {
+    report.start_section("Provenance", 300);
+    QList<QPair<QString, QString>> facts{
+        {"Database", text(report.database->path().filename().string())},
+        {"Report", text(format_utc(utc_now())) + ", by Dewline " DEWLINE_VERSION},
+        {"Properties", text(report.rig.fluid->source())}};
+    QStringList parameters;
+    for (const SignalId id :
+         std::span(report.rig.reducer_arguments).subspan(report.rig.reducer_inputs().size())) {
+        const Variable& parameter = report.rig.reducer->layout().parameters[index_of(
+            report.rig.reducer->layout().parameters, report.rig.signals[id].name, "")];
+        const SignalInfo shown = report.info(parameter.name);
+        if (!parameter.default_value)
+            parameters << shown.label + " " + shown.quantity(report.rig.signals[id].value);
+    }
+    facts.append({"Test section", parameters.join("\n")});
+    facts.append(
+        {"Each point",
+         text("The mean over " + format_duration(report.rig.steady.recording.count()) +
+              ", after a steady window of " + format_duration(report.rig.steady.window.count()) +
+              ", scanned at " + format_quantity(1 / report.rig.period.count(), parse_unit("Hz")))});
+    for (const StoredRun& run : report.database->runs()) {
+        QStringList lines{text("Started " + format_utc(run.started_utc) + ", with Dewline " +
+                               run.version +
+                               (run.simulated ? ", simulated with seed " + run.seed : ""))};
+        for (const SourceFile& file : report.database->rig_files(run.id)) {
+            lines << QFileInfo(text(file.path)).fileName() + ", SHA-256 " +
+                         QCryptographicHash::hash(QByteArray::fromStdString(file.text),
+                                                  QCryptographicHash::Sha256)
+                             .toHex()
+                             .left(16) +
+                         "…";
+        }
+        facts.append({QString("Run %1").arg(run.id), lines.join('\n')});
+    }
+    report.document.facts(facts);
+}
+
+}  // namespace dewline::report

@@ -1,0 +1,85 @@
+#include <algorithm>
+
+#include "reduction/statistics/sample.hpp"
+#include "ui/report/sections.hpp"
+
+namespace dewline::report {
+namespace {
+
+/// For each source, its percentage of the variance at each point, with the largest mean first.
+std::vector<std::pair<std::string, std::vector<double>>> shares_of(const Report& report,
+                                                                   const std::string& name) {
+    std::map<std::string, std::vector<double>> by_source;
+    for (std::size_t i = 0; i < report.points.size(); ++i) {
+        const PointValue result = report.points[i].point.result(name);
+        for (const Share& share : result.shares) {
+            by_source.try_emplace(share.source, report.points.size()).first->second[i] =
+                100 * std::pow(share.uncertainty.total() / result.uncertainty.total(), 2);
+        }
+    }
+    std::vector<std::pair<std::string, std::vector<double>>> sorted(by_source.begin(),
+                                                                    by_source.end());
+    std::ranges::stable_sort(sorted, std::greater{},
+                             [](const auto& entry) { return mean(entry.second); });
+    return sorted;
+}
+
+QString stated_limit(const Report& report, const std::string& source) {
+    const auto signal = std::ranges::find_if(report.rig.signals, [&](const Signal& each) {
+        return each.source == source && each.role != Role::derived;
+    });
+    const Tolerance limit = signal != report.rig.signals.end()
+                                ? signal->uncertainty.value_or(Tolerance{})
+                                : Tolerance{};
+    QStringList parts;
+    if (limit.absolute > 0)
+        parts << report.info(signal->name).difference().quantity(limit.absolute, 2);
+    if (limit.relative > 0) parts << QString::number(100 * limit.relative) + " % of reading";
+    return parts.join(" + ");
+}
+
+}  // namespace
+
+void write_uncertainty(Report& report) {
+    report.start_section("Uncertainty", 330);
+    report.document.paragraph(
+        "Uncertainties are 95 % limits. Each sensor's systematic error and the random error of "
+        "its mean are carried to "
+        "first order through the whole reduction, and added in quadrature.");
+    TableText results{{"Result", "Uncertainty", "Relative", "Largest source"}, {}, {0, 3}};
+    for (const SignalId id : report.rig.display.table) {
+        const std::string& name = report.rig.signals[id].name;
+        std::vector<double> absolute;
+        std::vector<double> relative;
+        for (const StoredPoint& stored : report.points) {
+            absolute.push_back(stored.point.result(name).uncertainty.total());
+            relative.push_back(absolute.back() / std::abs(stored.point.result(name).value));
+        }
+        const auto shares = shares_of(report, name);
+        results.rows << QStringList{
+            report.info(name).label, span_of(absolute, report.info(name).difference(), 2),
+            report.info(name).unit.offset != 0 ? ""
+                                               : span_of(relative, {.unit = parse_unit("%")}, 2),
+            shares.empty() ? "" : text(shares.front().first)};
+    }
+    report.document.table(
+        "The results' uncertainties, from the least to the greatest over the points.", results);
+
+    for (const SignalId id : std::span(report.rig.display.plot).first(2)) {
+        const std::string& name = report.rig.signals[id].name;
+        TableText budget{
+            {"Source", "Stated limit", "Mean [%]", "Least [%]", "Greatest [%]"}, {}, {0, 1}};
+        for (const auto& [source, shares] : shares_of(report, name)) {
+            if (std::ranges::max(shares) < 0.1) continue;
+            budget.rows << QStringList{text(source), stated_limit(report, source),
+                                       fixed(mean(shares), 1), fixed(std::ranges::min(shares), 1),
+                                       fixed(std::ranges::max(shares), 1)};
+        }
+        report.document.table(
+            "The uncertainty budget of " + text(name) +
+                ": each source's share of the variance. Those under 0.1 % are left out.",
+            budget);
+    }
+}
+
+}  // namespace dewline::report

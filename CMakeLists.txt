@@ -2,8 +2,7 @@ cmake_minimum_required(VERSION 3.25)
 
 find_program(CCACHE ccache)
 if(CCACHE)
-  # The setting lets it cache files that use a precompiled header.
-  set(CMAKE_CXX_COMPILER_LAUNCHER env CCACHE_SLOPPINESS=pch_defines,time_macros ${CCACHE})
+  set(CMAKE_CXX_COMPILER_LAUNCHER ${CCACHE})
 endif()
 
 project(Dewline VERSION 0.1.0 LANGUAGES CXX)
@@ -28,6 +27,7 @@ if(DEWLINE_SANITIZE)
 endif()
 
 include(cmake/Dependencies.cmake)
+include(cmake/Unity.cmake)
 include(cmake/Layer.cmake)
 include(cmake/List.cmake)
 

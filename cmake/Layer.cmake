@@ -1,18 +1,9 @@
-# Precompiles the library headers that most files need, and any more that are named. The lint goes
-# without them, so each file still has to include what it uses.
-function(dewline_precompile target)
-  set(common algorithm array chrono cmath filesystem functional map memory optional ranges set span
-      string variant vector fmt/core.h ${ARGN})
-  list(TRANSFORM common REPLACE "(.+)" "<\\1>")
-  target_precompile_headers(${target} PRIVATE ${common})
-endfunction()
-
 # Makes the library dewline_NAME from the sources below the current folder, or below FOLDERS.
 #
 # The source root is never an include path. Each layer exports a folder that holds only a link to
 # itself, so a header of a layer that was not linked cannot be found.
 function(dewline_layer name)
-  cmake_parse_arguments(PARSE_ARGV 1 ARG "" "" "FOLDERS;PRECOMPILE")
+  cmake_parse_arguments(PARSE_ARGV 1 ARG "" "" "FOLDERS")
   if(NOT ARG_FOLDERS)
     set(ARG_FOLDERS ${CMAKE_CURRENT_SOURCE_DIR})
   endif()
@@ -20,7 +11,7 @@ function(dewline_layer name)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${ARG_FOLDERS})
   list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
   add_library(dewline_${name} STATIC ${sources})
-  dewline_precompile(dewline_${name} ${ARG_PRECOMPILE})
+  dewline_batch(dewline_${name})
 
   cmake_path(GET CMAKE_CURRENT_SOURCE_DIR FILENAME folder)
   set(exported ${CMAKE_BINARY_DIR}/include/${folder})

@@ -12,7 +12,7 @@ function(dewline_test name)
   target_link_libraries(${name} PRIVATE dewline_test_support GTest::gmock_main ${RAPIDCHECK})
   # Optimising the tests' own code would cost more build time than it saves.
   target_compile_options(${name} PRIVATE -O0)
-  dewline_precompile(${name} gmock/gmock.h rapidcheck.h)
+  dewline_batch(${name})
   add_test(NAME ${name} COMMAND ${name} --gtest_brief=1)
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "RC_PARAMS=seed=1994 max_success=200")
 endfunction()
@@ -31,6 +31,7 @@ target_link_libraries(comedi_poke PRIVATE PkgConfig::comedi)
 # tools/fuzz links these with libFuzzer. Here they only have to compile, and to pass the lint.
 file(GLOB sources CONFIGURE_DEPENDS fuzz/*.cpp)
 add_library(fuzz_targets OBJECT ${sources})
+target_compile_options(fuzz_targets PRIVATE -O0)
 target_link_libraries(fuzz_targets PRIVATE dewline_daq)
 
 file(GLOB system_tests CONFIGURE_DEPENDS system/test_*.py)
@@ -42,6 +43,8 @@ endforeach()
 
 file(GLOB sources CONFIGURE_DEPENDS bench/*.cpp)
 add_executable(benchmarks ${sources})
+dewline_batch(benchmarks)
+target_compile_options(benchmarks PRIVATE -O1)
 set_target_properties(benchmarks PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR}/tests)
 target_link_libraries(benchmarks PRIVATE dewline_test_support dewline_ui benchmark::benchmark_main)
 

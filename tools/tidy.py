@@ -17,11 +17,14 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
+from unity import batches
+
 ROOT = Path(__file__).resolve().parent.parent
 TIDY = "clang-tidy-19"
 SETTINGS = ROOT / ".clang-tidy"
 CACHE = Path(os.environ.get("XDG_CACHE_HOME", Path.home() / ".cache")) / "dewline" / "tidy"
-BATCH = 10
+LINT_BYTES = 300_000
+SOURCES = (".cpp", ".cxx")
 
 
 @dataclass(frozen=True)
@@ -47,49 +50,39 @@ def dependencies(build: Path) -> dict[Path, list[Path]]:
     for record in output_of("ninja", "-C", build, "-t", "deps").split("\n\n"):
         files = [build / line.strip() for line in record.splitlines() if line.startswith(" ")]
         if files and "(VALID)" in record:
-            found[files[0].resolve()] = [file for file in files if "cmake_pch" not in file.name]
+            found[files[0].resolve()] = [file for file in files if file.suffix not in SOURCES]
     return found
 
 
 def flags_of(command: str) -> tuple[str, ...]:
-    """Without the compiler, the files and GCC's precompiled header."""
+    """Without the compiler, the files, and what only GCC knows."""
     words = shlex.split(command)[1:]
-    dropped = {
-        i + j for i, word in enumerate(words) if word in ("-o", "-c", "-include") for j in (0, 1)
-    }
+    dropped = {i + j for i, word in enumerate(words) if word in ("-o", "-c") for j in (0, 1)}
     return tuple(
-        word for i, word in enumerate(words) if i not in dropped and word != "-Winvalid-pch"
+        w
+        for i, w in enumerate(words)
+        if i not in dropped and not re.search("subobject|^--param", w)
     )
 
 
-@functools.cache
-def private_names(source: Path) -> set[str]:
-    """Roughly, what its unnamed namespaces declare. A miss only costs time."""
-    blocks = re.findall(r"^namespace \{$(.*?)^\}  // namespace$", source.read_text(), re.M | re.S)
-    declared = re.findall(r"^\w[^(={;\n]*?(\w+)(?: final)? ?(?:[(={;]|: )", "".join(blocks), re.M)
-    return set(declared) - {"TEST", "TEST_P", "TEST_F", "RC_GTEST_PROP"}
+def sources_of(unit: Path, build: Path) -> list[Path]:
+    """The file itself, or those in it if it is one of the build's batches."""
+    batched = unit.name.startswith("unity_") and build in unit.parents
+    found = re.findall(r'#include "(.*)"', unit.read_text()) if batched else [unit]
+    return [path for name in found if build not in (path := Path(name).resolve()).parents]
 
 
-@functools.cache
-def free_names(source: Path) -> set[str]:
-    return set(re.findall(r"(?<![\w.>])\w+", re.sub(r'//.*|"[^"\n]*"', "", source.read_text())))
-
-
-def batches(units: list[Unit]) -> list[list[Unit]]:
-    """Groups in which no file's private names could be taken for another's."""
-
-    def apart(a: Unit, b: Unit) -> bool:
-        return not private_names(a.source) & free_names(b.source)
-
-    groups: list[list[Unit]] = []
+def groups_of(units: list[Unit]) -> list[list[Unit]]:
+    """The largest first, so that the cores finish together."""
+    alike: dict[tuple[str, ...], dict[Path, Unit]] = {}
     for unit in sorted(units, key=lambda unit: unit.headers, reverse=True):
-        for group in groups:
-            if len(group) < BATCH and all(o.flags == unit.flags and apart(o, unit) for o in group):
-                group.append(unit)
-                break
-        else:
-            groups.append([unit])
-    return groups
+        alike.setdefault(unit.flags, {})[unit.source] = unit
+    groups = [
+        [same[source] for source in batch]
+        for same in alike.values()
+        for batch in batches(same, LINT_BYTES)
+    ]
+    return sorted(groups, key=lambda group: len(group) * group[0].headers, reverse=True)
 
 
 def check(group: list[Unit]) -> int:
@@ -124,20 +117,19 @@ def main() -> int:
     inputs = dependencies(build)
     units = []
     for entry in json.loads((build / "compile_commands.json").read_text()):
-        source = Path(entry["file"]).resolve()
-        if build in source.parents:
-            continue
-        if source not in inputs:
-            print(f"Run tools/test first: {source} is not built", file=sys.stderr)
-            return 2
+        compiled = Path(entry["file"]).resolve()
         flags = flags_of(entry["command"])
-        contents = "".join(content_hash(path) for path in [*inputs[source], SETTINGS])
-        key = (version + " ".join(flags)).replace(str(ROOT), "") + contents
-        receipt = CACHE / hashlib.sha256(key.encode()).hexdigest()
-        units.append(Unit(source, flags, receipt, len(inputs[source])))
+        for source in sources_of(compiled, build):
+            if compiled not in inputs:
+                print(f"Run tools/test first: {source} is not built", file=sys.stderr)
+                return 2
+            contents = "".join(map(content_hash, [source, *inputs[compiled], SETTINGS]))
+            key = (version + " ".join(flags)).replace(str(ROOT), "") + contents
+            receipt = CACHE / hashlib.sha256(key.encode()).hexdigest()
+            units.append(Unit(source, flags, receipt, len(inputs[compiled])))
     due = [unit for unit in units if not unit.receipt.exists()]
     with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
-        failed = len(due) - sum(pool.map(check, batches(due)))
+        failed = len(due) - sum(pool.map(check, groups_of(due)))
     print(f"clang-tidy: {len(units) - failed} of {len(units)} files are clean")
     return 0 if failed == 0 else 1
 

@@ -1,4 +1,7 @@
-dewline_layer(ui FOLDERS server cli PRECOMPILE nlohmann/json.hpp thread mutex)
+# No scan runs through this layer, and -O2 would take half as long again to compile.
+add_compile_options(-O1)
+
+dewline_layer(ui FOLDERS server cli)
 dewline_list(dewline_ui
   HEADER ui/cli/command.hpp NAMESPACE dewline::cli TYPE CommandSpec FUNCTION commands SUFFIX command
   NAMES

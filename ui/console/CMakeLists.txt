@@ -6,7 +6,7 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 list(FILTER sources EXCLUDE REGEX "/main\\.cpp$")
 qt_wrap_cpp(generated link/session.hpp)
 add_library(dewline_console STATIC ${sources} ${generated})
-dewline_precompile(dewline_console QtWidgets QJsonArray QJsonObject)
+dewline_batch(dewline_console)
 target_include_directories(dewline_console PUBLIC ${CMAKE_BINARY_DIR}/include/ui)
 target_compile_definitions(dewline_console PUBLIC QT_NO_KEYWORDS DEWLINE_VERSION="${PROJECT_VERSION}")
 target_link_libraries(dewline_console

@@ -2,5 +2,5 @@
 find_package(Qt6 REQUIRED COMPONENTS Widgets PrintSupport Svg WebSockets)
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 add_executable(dewline-report ${sources})
-dewline_precompile(dewline-report QtWidgets)
+dewline_batch(dewline-report)
 target_link_libraries(dewline-report PRIVATE dewline_db dewline_console)

@@ -116,12 +116,13 @@ def test_export_works_from_read_only_media(tmp_path, service, parts):
 
 def test_a_backup_finishes_while_the_service_commits_as_fast_as_it_can(tmp_path, service):
     service.command("speed", value=1e6)
-    service.wait_for(lambda state: state["t"] > 5000)
+    late = ("--channel", "G", "--from", 4000, "--to", 4001)
+    eventually(lambda: query("history", tmp_path / "run.db", *late))
     copy = tmp_path / "copy.db"
     assert query("backup", tmp_path / "run.db", "-o", copy)["points"] == 1
     assert [path.name for path in tmp_path.glob("copy*")] == ["copy.db"]
     assert points_in(copy) == [1]
-    assert query("history", copy, "--channel", "G", "--from", 4000, "--to", 4001)
+    assert query("history", copy, *late)
     for taken in ("copy.db", "run.db", "run.db-wal"):
         result = dewline("backup", tmp_path / "run.db", tmp_path / taken, status=2)
         assert "never replaced" in result.stderr

@@ -247,6 +247,14 @@ private:
                });
     }
 
+    void converse(bool polling, bool last) {
+        if (!connected_ && polling) connect();
+        if (!connected_) return;
+        send_changes();
+        if (polling || (awaits_reading() && !last)) read_outputs_back();
+        if (polling) take_readings();
+    }
+
     void work(const std::stop_token& stop) {
         Clock::time_point due = Clock::now();
         for (bool last = false; !last;) {
@@ -263,10 +271,7 @@ private:
             if (polling)
                 due = Clock::now() + std::chrono::duration_cast<Clock::duration>(settings_.poll);
             try {
-                if (!connected_ && polling) connect();
-                if (connected_) send_changes();
-                if (connected_ && (polling || (awaits_reading() && !last))) read_outputs_back();
-                if (polling) take_readings();
+                converse(polling, last);
             } catch (const DeviceError&) {
                 lost_ = has_outputs_;
                 if (connected_.exchange(false) && has_outputs_) due = Clock::now();

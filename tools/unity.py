@@ -8,6 +8,7 @@ import functools
 import json
 import re
 import sys
+import zlib
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -83,12 +84,12 @@ def is_slow(source: Path) -> bool:
 def main() -> None:
     """The batches are planned once. A file that is added or edited later is compiled alone."""
     plan, *sources = map(Path, sys.argv[1:])
+    now = {str(source): zlib.crc32(source.read_bytes()) for source in sources}
     if not plan.exists():
         planned = batches((each for each in sorted(sources) if not is_slow(each)), BUILD_BYTES)
-        plan.write_text(json.dumps([{str(s): s.stat().st_mtime_ns for s in g} for g in planned]))
-    now = {str(source): source.stat().st_mtime_ns for source in sources}
+        plan.write_text(json.dumps([{str(s): now[str(s)] for s in group} for group in planned]))
     for group in json.loads(plan.read_text()):
-        print("|".join(name for name, written in group.items() if now.get(name) == written))
+        print("|".join(name for name, then in group.items() if now.get(name) == then))
 
 
 if __name__ == "__main__":

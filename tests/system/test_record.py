@@ -11,7 +11,7 @@ import subprocess
 
 import openpyxl
 import pytest
-from harness import DEWLINE, ROOT, Service, dewline, eventually, query, write_rig
+from harness import DEWLINE, ROOT, SANITIZED, Service, dewline, eventually, query, write_rig
 
 QUICK = "steady = { window = '2 s', recording = '2 s' }"
 
@@ -116,7 +116,8 @@ def test_export_works_from_read_only_media(tmp_path, service, parts):
 
 def test_a_backup_finishes_while_the_service_commits_as_fast_as_it_can(tmp_path, service):
     service.command("speed", value=1e6)
-    late = ("--channel", "G", "--from", 4000, "--to", 4001)
+    start = 200 if SANITIZED else 4000
+    late = ("--channel", "G", "--from", start, "--to", start + 1)
     eventually(lambda: query("history", tmp_path / "run.db", *late))
     copy = tmp_path / "copy.db"
     assert query("backup", tmp_path / "run.db", "-o", copy)["points"] == 1

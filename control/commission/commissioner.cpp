@@ -8,12 +8,14 @@
 #include <pthread.h>
 
 #include "control/commission/findings.hpp"
-#include "control/commission/identify.hpp"
 #include "control/rig_file/model_file.hpp"
 #include "reduction/statistics/sample.hpp"
 
 namespace dewline {
 namespace {
+
+/// Of one output's test. Each is three times as long as the last.
+constexpr std::size_t most_repeats = 2;
 
 /// A thread that the scan starts would otherwise share its real-time priority.
 void leave_real_time() {
@@ -194,6 +196,7 @@ void Commissioner::next_test() {
         std::ranges::find(model_.actuators, 0.0, &PlantModel::Actuator::step) -
         model_.actuators.begin());
     status_.done = tested_;
+    repeats_ = 0;
     if (tested_ == model_.actuators.size()) {
         status_.loop.reset();
         if (const std::optional<std::string> missing = what_is_missing(*rig_, model_)) {
@@ -219,8 +222,9 @@ void Commissioner::step(Flags flags) {
         return;
     }
     const std::string& name = actuator_name(*rig_, model_.actuators[tested_]);
+    PlantModel noted = model_;
     if (const std::optional<std::size_t> signal = test_->neared())
-        model_.notes.push_back(
+        noted.notes.push_back(
             fmt::format("The steps of {} were cut short to keep {} from its limit", name,
                         rig_->signals[model_.signals[*signal].id].name));
     // A slow rig is still on its way to where it starts.
@@ -228,20 +232,31 @@ void Commissioner::step(Flags flags) {
         station_from(test_->record(), test_->record().length() - rig_->steady.window.count() / 4)
             .signals;
     fit_ =
-        std::async(std::launch::async, [rig = rig_, model = model_, actuator = tested_,
+        std::async(std::launch::async, [rig = rig_, model = std::move(noted), actuator = tested_,
                                         size = test_->size(), record = test_->record()]() mutable {
             leave_real_time();
             model.actuators[actuator].step = size;
-            identify_output(*rig, model, actuator, record);
-            return model;
+            const Evidence evidence = identify_output(*rig, model, actuator, record);
+            return std::pair{model, evidence};
         });
     enter(Learning::fitting, "fitting what " + name + " does");
 }
 
 void Commissioner::take_fit() {
-    model_ = fit_.get();
-    publish();
-    next_test();
+    auto [fitted, evidence] = fit_.get();
+    if (evidence == Evidence::enough || repeats_ == most_repeats) {
+        model_ = std::move(fitted);
+        publish();
+        return next_test();
+    }
+    ++repeats_;
+    StepTest longer(*rig_, model_, tested_, *limits_, rest_.outputs, rest_.signals, dt_);
+    longer.go_beyond(*test_, evidence == Evidence::too_faint);
+    test_ = std::move(longer);
+    enter(Learning::stepping,
+          fmt::format("stepping {} again, for longer, since its effect is {}",
+                      actuator_name(*rig_, model_.actuators[tested_]),
+                      evidence == Evidence::too_faint ? "not yet clear" : "slow"));
 }
 
 }  // namespace dewline

@@ -2,6 +2,7 @@
 
 #include <future>
 
+#include "control/commission/identify.hpp"
 #include "control/commission/step_test.hpp"
 #include "control/commission/tour.hpp"
 #include "control/loop/doctor.hpp"
@@ -102,7 +103,8 @@ private:
     std::optional<StepRecord> record_;
     std::optional<StepTest> test_;
     std::size_t tested_ = 0;
-    std::future<PlantModel> fit_;
+    std::size_t repeats_ = 0;
+    std::future<std::pair<PlantModel, Evidence>> fit_;
 
     std::vector<Targets> places_;
     /// Where it is going, which may be on the way to the first of the places.

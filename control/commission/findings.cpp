@@ -6,6 +6,7 @@
 #include <fmt/core.h>
 
 #include "control/loop/tuning.hpp"
+#include "control/model/estimator.hpp"
 #include "control/rig_file/model_file.hpp"
 #include "reduction/statistics/quadratic_program.hpp"
 
@@ -53,6 +54,28 @@ ProcessModel simplified(const PlantModel& model, const Path& path, double step) 
                 : path.gain,
             Seconds{std::max(lags[2] + lags[1] / 2, step)},
             Seconds{path.dead_time + lags[1] / 2 + lags[0] + step}};
+}
+
+/// A signal that drifts by d in a window, behind a lag of n windows, has n·d still to go.
+std::optional<std::string> too_slow_for_its_window(const Rig& rig, const PlantModel& model,
+                                                   std::size_t signal) {
+    const SignalId id = model.signals[signal].id;
+    if (std::ranges::count(rig.loops, id, &LoopSpec::measure) > 0) return std::nullopt;
+    const double tolerance =
+        tolerance_of(rig, model.signals[signal], model.stations.front().signals[signal]);
+    double lag = 0;
+    for (const Path& path : model.paths) {
+        // A loop holds what a store does.
+        if (path.to == signal && !fills_a_store(rig, model, path.from) &&
+            std::abs(path.gain) * model.actuators[path.from].step > 2 * tolerance)
+            lag = std::max(lag, model.slowness(path) - path.dead_time);
+    }
+    const double windows = lag / rig.steady.window.count();
+    if (windows < 1.5) return std::nullopt;
+    return fmt::format(
+        "{} has a lag of {:.0f} s, so it can count as steady with {:.1f} times its drift limit "
+        "still to go. If the results depend on it, divide that limit by as much",
+        rig.signals[id].name, lag, windows);
 }
 
 }  // namespace
@@ -127,6 +150,8 @@ std::vector<std::string> doubts_about(const Rig& rig, const PlantModel& model) {
             criterion.deviation->at(model.stations.front().signals[i]) < model.signals[i].noise)
             doubts.push_back("The deviation that is allowed for " + name +
                              " is less than its noise");
+        if (const auto slow = too_slow_for_its_window(rig, model, i); slow && criterion.drift)
+            doubts.push_back(*slow);
         if (std::ranges::count(model.paths, i, &Path::to) == 0)
             doubts.push_back("No output was seen to move " + name +
                              ", so it can only be waited for");

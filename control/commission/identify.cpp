@@ -316,13 +316,28 @@ Candidate direct_if_better(const PathFitter& fitter, const Candidate& through_la
     return enough || direct.left < 0.6 * through_lag.left ? direct : through_lag;
 }
 
+/// `longest` is the longest lag that the fit would give to a signal other than the loop's own.
+Evidence evidence_for(const Rig& rig, const PlantModel& model, std::size_t actuator,
+                      double longest) {
+    const Actuator& learnt = model.actuators[actuator];
+    for (const std::size_t loop : {learnt.loop, learnt.outermost}) {
+        if (model.main_path(actuator, model.place_of(rig.loops[loop].measure)) == nullptr)
+            return Evidence::too_faint;
+    }
+    const bool cut_off = std::ranges::any_of(model.paths, [&](const Path& path) {
+        return path.from == actuator && path.explained > 0.9 && path.lag == longest &&
+               !std::isnan(tolerance_of(rig, model.signals[path.to], 1));
+    });
+    return cut_off ? Evidence::too_short : Evidence::enough;
+}
+
 }  // namespace
 
-void identify_output(const Rig& rig, PlantModel& model, std::size_t actuator,
-                     const StepRecord& record) {
+Evidence identify_output(const Rig& rig, PlantModel& model, std::size_t actuator,
+                         const StepRecord& record) {
     const Cleaner cleaner(rig, model, actuator, record);
     const std::size_t own = model.place_of(rig.loops[model.actuators[actuator].loop].measure);
-    if (std::isnan(record.signal(own).back())) return;
+    if (std::isnan(record.signal(own).back())) return Evidence::too_faint;
     const Candidate first = own_path(rig, model, actuator, record, cleaner);
     const Actuator& learnt = model.actuators[actuator] = first.actuator;
     const std::size_t held = model.place_of(rig.loops[learnt.outermost].measure);
@@ -361,6 +376,7 @@ void identify_output(const Rig& rig, PlantModel& model, std::size_t actuator,
             model.paths.push_back(path);
         }
     }
+    return evidence_for(rig, model, actuator, longest);
 }
 
 double lone_movement(const Rig& rig, const PlantModel& model, std::size_t actuator,

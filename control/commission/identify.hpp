@@ -5,10 +5,17 @@
 
 namespace dewline {
 
+/// Whether a record was enough to learn an output from.
+enum class Evidence : std::uint8_t {
+    enough,
+    too_short,  ///< A signal that rows wait for is slower than the record can show.
+    too_faint,  ///< What the output holds did not stand out from noise and drift.
+};
+
 /// Finds one output's lag, speed limits and paths, from a record of all the outputs in which that
 /// one moves, and adds them to `model`. It takes up to some seconds.
-void identify_output(const Rig& rig, PlantModel& model, std::size_t actuator,
-                     const StepRecord& record);
+Evidence identify_output(const Rig& rig, PlantModel& model, std::size_t actuator,
+                         const StepRecord& record);
 
 /// The standard deviation of what an output does in a record, less what goes with drift or with the
 /// other outputs.

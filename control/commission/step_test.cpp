@@ -54,6 +54,12 @@ StepTest::StepTest(const Rig& rig, const PlantModel& model, std::size_t actuator
       size_(first_step * range_.span()),
       patience_(window_) {}
 
+void StepTest::go_beyond(const StepTest& earlier, bool larger) {
+    patience_ = window_ = 3 * earlier.window_;
+    size_ = std::min((larger && !earlier.neared_ ? 3 : 1) * earlier.size_,
+                     largest_step * range_.span());
+}
+
 void StepTest::begin(Stage stage, double offset) {
     stage_ = stage;
     since_ = grown_at_ = record_.length();

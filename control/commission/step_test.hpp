@@ -17,6 +17,10 @@ public:
              const InterlockLimits& limits, std::span<const double> outputs,
              std::span<const double> signals, double step);
 
+    /// Before its first step. It holds each move for longer than `earlier` did, and with `larger`
+    /// it also begins with a larger one.
+    void go_beyond(const StepTest& earlier, bool larger);
+
     /// After each step. `flagged` says that the rig has raised a flag since the test began. Returns
     /// the command for the next, or nothing once it is over.
     std::optional<double> next(std::span<const double> outputs, std::span<const double> signals,

@@ -8,61 +8,16 @@ NAME-matrix.csv beside it.
 import json
 import random
 import shutil
+import subprocess
 import sys
 import tempfile
-import tomllib
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import plants
-from harness import ROOT, query
+from harness import DEWLINE, query
 
-FIRST_SEED = 201
-BY_HAND = ("gain", "integral_time", "feed_forward", "schedule", "lead", "fade")
-# Where an operator would put the outputs to get a quiet flow.
-STARTS = {
-    "acrc": """
-outputs.pump.start = "30 %"
-outputs.bath_heater.start = "20 %"
-outputs.water_valve.start = "20 %"
-outputs.chiller.start = "18 C"
-banks.boiler.start = "900 W"
-steady.signals.T_boiler_surface = { drift = "0.15 K" }
-""",
-    "padova": """
-outputs.pump.start = "25 %"
-outputs.heater.start = "22 %"
-outputs.pre_valve.start = "45 %"
-outputs.water_valve.start = "50 %"
-outputs.chiller.start = "30 C"
-outputs.after_chiller.start = "38 C"
-""",
-    "nist-plate": """
-outputs.hot_valve.start = "60 %"
-outputs.chiller.start = "30 C"
-""",
-    "boiling": """
-outputs.pump.start = "43 %"
-outputs.preheater.start = "25 %"
-outputs.supply.start = "45 %"
-outputs.chiller.start = "8 C"
-steady.signals.T_preheater_surface = { drift = "0.15 K" }
-""",
-}
-
-
-def stripped(name, folder):
-    shipped = ROOT / "rigs" / f"{name}.toml"
-    whole = tomllib.loads(shipped.read_text())
-    loops = whole["loops"]
-    without = [f"loops.{loop}.{key}" for loop in loops for key in loops[loop] if key in BY_HAND]
-    if "quality_to_come" in whole["steady"]["signals"]:  # These two rest on a lag written by hand.
-        without += ["steady.signals.quality_to_come", "loops.mass_flux.setpoint_floor"]
-    if "order" in whole:
-        without.append("order")
-    rig = folder / shipped.name
-    rig.write_text(f'format = 2\ninclude = "{shipped}"\nwithout = {without}\n{STARTS[name]}')
-    return rig, shipped.with_name(f"{name}-matrix.csv")
+FIRST_SEED = 301
 
 
 def copied(path, folder):
@@ -82,7 +37,7 @@ def change_acrc(rig, factor, delay=0):
 
 
 def random_acrc(folder, seed):
-    rig, matrix = stripped("acrc", folder)
+    rig, matrix = plants.stripped("acrc", folder)
     chance = random.Random(seed)
     change_acrc(rig, lambda: 0.4 * 7.5 ** chance.random(), chance.uniform(0, 40))
     return rig, matrix
@@ -90,8 +45,8 @@ def random_acrc(folder, seed):
 
 CASES = {
     "acrc-random": random_acrc,
-    "acrc-slower": lambda folder, _: stripped("acrc", folder),
-    "acrc-quicker": lambda folder, _: stripped("acrc", folder),
+    "acrc-slower": lambda folder, _: plants.stripped("acrc", folder),
+    "acrc-quicker": lambda folder, _: plants.stripped("acrc", folder),
     "wood-berry": lambda folder, _: plants.linear(folder, *plants.WOOD_BERRY),
     "shell": lambda folder, _: plants.linear(folder, *plants.SHELL),
     "tank": lambda folder, _: plants.tank(folder),
@@ -116,13 +71,17 @@ def measure(name, seed, folder):
     if name in CASES:
         rig, matrix = CASES[name](folder, seed)
     else:
-        rig, matrix = stripped(name, folder) if name in STARTS else copied(Path(name), folder)
+        rig, matrix = copied(Path(name), folder) if "." in name else plants.stripped(name, folder)
     words = ("--matrix", matrix, "--speed", "max", "--seed", seed, "--listen", "127.0.0.1:0")
     hours = query("commission", rig, "--db", folder / "learn.db", *words)["rig_time"] / 3600
     if name in AFTERWARDS:
         change_acrc(rig, lambda: AFTERWARDS[name])
     truth = folder / "truth.json"
-    points = query("run", rig, "--db", folder / "run.db", "--auto", "--truth", truth, *words)
+    command = ("run", rig, "--db", folder / "run.db", "--auto", "--truth", truth, *words, "--json")
+    result = subprocess.run([DEWLINE, *map(str, command)], capture_output=True, text=True)
+    points = json.loads(result.stdout or "[]")
+    # A run with a flagged point ends with 1 too, and a seed's instruments may deserve one.
+    assert len(points) == len(matrix.read_text().splitlines()) - 1, result.stderr
     a_row = (points[-1]["t_end"] - points[0]["t_end"]) / (len(points) - 1)
     true = trueness(points, json.loads(truth.read_text()))
     return f"{hours:.2f} h to commission, and {len(points)} rows at {a_row:.0f} s each{true}"

@@ -3,6 +3,7 @@
 import shutil
 import subprocess
 import sys
+import tomllib
 
 from harness import ROOT
 
@@ -163,3 +164,29 @@ steady.signals.y{i} = {{ within = 0.01, drift = 0.01 }}
     lines = [[f"y{i}" for i in range(len(paths))], *rows]
     (folder / "matrix.csv").write_text("".join(",".join(map(str, row)) + "\n" for row in lines))
     return folder / "rig.toml", folder / "matrix.csv"
+
+
+BY_HAND = ("gain", "integral_time", "feed_forward", "schedule", "lead", "fade")
+# Where an operator would put the outputs to get a quiet flow.
+ACRC_STARTS = """
+outputs.pump.start = "30 %"
+outputs.bath_heater.start = "20 %"
+outputs.water_valve.start = "20 %"
+outputs.chiller.start = "18 C"
+banks.boiler.start = "900 W"
+steady.signals.T_boiler_surface = { drift = "0.15 K" }
+"""
+
+
+def stripped(name, folder):
+    """A shipped rig, with nothing that was tuned by hand and nothing that was learnt."""
+    shipped, rig = ROOT / "rigs" / f"{name}.toml", folder / f"{name}.toml"
+    if name == "acrc":
+        loops = tomllib.loads(shipped.read_text())["loops"]
+        without = [f"loops.{name}.{key}" for name in loops for key in loops[name] if key in BY_HAND]
+        # These rest on a lag that was written by hand.
+        without += ["steady.signals.quality_to_come", "loops.mass_flux.setpoint_floor", "order"]
+        rig.write_text(f'format = 2\ninclude = "{shipped}"\nwithout = {without}\n{ACRC_STARTS}')
+    else:
+        shutil.copy(shipped, rig)
+    return rig, shipped.with_name(f"{name}-matrix.csv")

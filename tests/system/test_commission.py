@@ -1,11 +1,12 @@
 """Commissioning, and control from what it learns, on plants that others' code simulates."""
 
+import itertools
 import json
 import tomllib
 
 import plants
 import pytest
-from harness import Service, dewline, eventually, query
+from harness import RIG, Service, dewline, eventually, query
 
 
 def commission(rig, matrix, *more, status=0):
@@ -161,3 +162,47 @@ def test_an_operator_commissions_a_live_rig_and_then_chooses_plain_pid(tmp_path)
         eventually(lambda: service.get("state")["matrix"]["activity"] == "finished")
         eventually(lambda: len(service.get("points")) == 6)
     assert learnt(rig)["complete"]
+
+
+def test_a_slow_heater_is_tested_again_for_longer_and_its_lag_is_told(tmp_path):
+    rig, matrix = plants.stripped("acrc", tmp_path)
+    rig.write_text(rig.read_text() + 'simulation.boiler_lag = "260 s"\n')
+    notes = commission(rig, matrix, "--seed", 3)["notes"]
+    assert "stepping boiler again" in json.dumps(query("events", tmp_path / "learn.db"))
+    (path,) = [
+        p for p in learnt(rig)["paths"] if (p["from"], p["to"]) == ("boiler", "T_boiler_out")
+    ]
+    assert path["lags"][0] == pytest.approx(260, rel=0.35)  # The seed changes it by up to 25 %.
+    assert any(note.startswith("T_boiler_out has a lag of") for note in notes)
+
+
+def test_predictive_control_that_fails_in_one_row_is_tried_again_in_the_next(tmp_path):
+    rig, matrix = plants.tank(tmp_path)
+    commission(rig, matrix)
+    plants.tank(tmp_path, ("current_time - 12", "current_time - 150"))
+    said = run(rig, matrix, status=1).stderr
+    assert said.index("fell back on plain PID") < said.index("try predictive control again")
+
+
+def test_a_flow_is_not_halved_while_its_heater_is_at_its_hottest(tmp_path):
+    matrix = tmp_path / "matrix.csv"
+    rows = [(G, x) for G in (400, 200) for x in (20, 45, 70)]
+    lines = "".join(f"{G},{x},10,10\n" for G, x in rows)
+    matrix.write_text("G [kg/m2s],x_avg [%],q_flux [kW/m2],T_sat [C]\n" + lines)
+    words = ("--db", tmp_path / "run.db", "--matrix", matrix, "--auto", "--speed", "max")
+    taken = [
+        rows[point["row"] - 1] for point in query("run", RIG.with_name("boiling.toml"), *words)
+    ]
+    assert sorted(taken) == sorted(rows)
+    assert not [(a, b) for a, b in itertools.pairwise(taken) if a == (400, 70) and b[0] == 200]
+
+
+def test_a_rig_with_no_gains_takes_what_was_learnt_of_the_rig_that_it_includes(tmp_path):
+    rig = tmp_path / "lab.toml"
+    start = f'format = 1\ninclude = "{RIG.with_name("nist-plate.toml")}"\n'
+    (matrix := tmp_path / "matrix.csv").write_text("q_flux [kW/m2],T_vapor [C]\n30,40\n")
+    rig.write_text(start + 'without = ["loops.flux.gain"]\n')
+    assert len(json.loads(run(rig, matrix).stdout)) == 1
+    (tmp_path / "run.db").unlink()
+    rig.write_text(start + "loops.flux.gain = -1e-4\n")
+    assert "the loop vapor has no gain" in run(rig, matrix, status=1).stderr

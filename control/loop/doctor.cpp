@@ -100,6 +100,24 @@ void Doctor::take_step(Patient& patient) {
     patient.limited_for = std::clamp(patient.limited_for + more, -rig_->steady.window, now);
 }
 
+/// By the model, the loop whose output's swings do most to a signal that no loop holds.
+std::optional<std::size_t> Doctor::loop_behind(const Patient& patient) const {
+    if (loops_->predictive() == nullptr) return std::nullopt;
+    const PlantModel& model = loops_->predictive()->model();
+    std::optional<std::size_t> found;
+    double most = 0;
+    for (const PlantModel::Path& path : model.paths) {
+        const auto holder =
+            std::ranges::find(patients_, model.actuators[path.from].outermost, &Patient::loop);
+        const double effect = std::abs(path.gain) * holder->outputs.span() *
+                              lag_step(patient.swings.period().count() / 4, model.slowness(path));
+        if (model.signals[path.to].id != patient.id || !(effect > most)) continue;
+        most = effect;
+        found = holder->loop;
+    }
+    return found;
+}
+
 /// One loop's oscillation shakes the others. The cause is taken to be the one whose output swings
 /// most.
 std::optional<Diagnosis> Doctor::treat_oscillation() {
@@ -111,9 +129,11 @@ std::optional<Diagnosis> Doctor::treat_oscillation() {
         return each.loop ? each.outputs.span() / rig_->loops[*each.loop].pid.limits.span() : 0;
     };
     Patient& cause = *std::ranges::max_element(patients_, {}, share);
-    const bool ours = cause.loop ? loops_->statuses()[*cause.loop].mode == LoopMode::automatic
-                                 : loops_->strategy() == Strategy::predictive;
-    const std::string remedy = ours ? loops_->calm(cause.loop.value_or(0)) : "";
+    const std::optional<std::size_t> loop = cause.loop ? cause.loop : loop_behind(cause);
+    const bool ours = loop && loops_->statuses()[*loop].mode == LoopMode::automatic;
+    std::string remedy = ours ? loops_->calm(*loop) : "";
+    if (!cause.loop && remedy.starts_with("its "))
+        remedy = fmt::format("in the loop {} {}", rig_->loops[loop.value_or(0)].name, remedy);
     Diagnosis found{
         Diagnosis::Kind::oscillation, cause.id,
         fmt::format(
@@ -167,7 +187,7 @@ std::optional<Diagnosis> Doctor::update() {
     for (Patient& each : patients_) take_step(each);
 
     if (loops_->strategy() == Strategy::predictive && loops_->predictive()->failed()) {
-        loops_->set_strategy(Strategy::pid);
+        loops_->fall_back();
         return Diagnosis{
             Diagnosis::Kind::no_plan, 0,
             "the predictive control found no plan, so the loops fell back on plain PID"};

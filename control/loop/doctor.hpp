@@ -46,6 +46,7 @@ private:
 
     void take_step(Patient& patient);
     std::optional<Diagnosis> treat_oscillation();
+    [[nodiscard]] std::optional<std::size_t> loop_behind(const Patient& patient) const;
     [[nodiscard]] std::optional<Diagnosis> at_limit(const Patient& patient) const;
     [[nodiscard]] bool too_noisy(const Patient& patient) const;
     [[nodiscard]] double tolerance(const Patient& patient) const;

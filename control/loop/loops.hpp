@@ -83,6 +83,10 @@ public:
     /// Without a bump.
     void set_strategy(Strategy strategy);
     [[nodiscard]] Strategy strategy() const { return predictive_ ? strategy_ : Strategy::pid; }
+    /// Goes over to plain PID until the next call of retry_predictive().
+    void fall_back();
+    /// What defeated the predictive control at one place may not at the next. True if it is back.
+    bool retry_predictive();
     /// Makes a loop that oscillates slower, and says how, unless there is no more to be done.
     std::string calm(std::size_t loop);
     /// Nothing has moved what it drives from its safe value.
@@ -139,6 +143,9 @@ private:
     std::vector<Staging> banks_;
     std::unique_ptr<Predictive> predictive_;
     Strategy strategy_ = Strategy::predictive;
+    /// The strategy is plain PID, and not by the operator's choice.
+    bool fell_back_ = false;
+    std::size_t fallbacks_ = 0;
     /// The time that one lost reading lasts.
     Seconds grace_;
 };

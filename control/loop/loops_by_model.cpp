@@ -12,6 +12,8 @@ namespace {
 
 /// An oscillation that outlasts so many does not come from the loop's gain.
 constexpr std::size_t most_calmings = 5;
+/// After so many, the model is taken to be wrong everywhere.
+constexpr std::size_t most_fallbacks = 4;
 
 }  // namespace
 
@@ -34,9 +36,21 @@ void Loops::adopt(std::shared_ptr<const PlantModel> model) {
 
 void Loops::set_strategy(Strategy strategy) {
     strategy_ = strategy;
+    fell_back_ = false;
     for (std::size_t i = 0; i < loops_.size(); ++i) {
         if (statuses_[i].mode == LoopMode::automatic) take_over(i);
     }
+}
+
+void Loops::fall_back() {
+    set_strategy(Strategy::pid);
+    fell_back_ = ++fallbacks_ < most_fallbacks;
+}
+
+bool Loops::retry_predictive() {
+    if (!fell_back_) return false;
+    set_strategy(Strategy::predictive);
+    return true;
 }
 
 std::size_t Loops::actuator_of(std::size_t index) const {
@@ -101,7 +115,7 @@ LoopState Loops::steer(std::size_t index, const PidInput& input, Seconds dt) {
 std::string Loops::calm(std::size_t loop) {
     if (strategy() == Strategy::predictive) {
         if (predictive_->calm()) return "the predictive control was made gentler";
-        set_strategy(Strategy::pid);
+        fall_back();
         return "the loops fell back on plain PID";
     }
     if (loops_[loop].calmed == most_calmings) return {};

@@ -88,8 +88,9 @@ void Predictive::look_behind_lags(std::span<double> outputs) const {
 }
 
 bool Predictive::calm() {
-    calmness_ *= 2;
-    return calmness_ <= 8;
+    const bool trusted = calmness_ <= 4;
+    calmness_ = trusted ? 2 * calmness_ : 2;
+    return trusted;
 }
 
 double Predictive::schedule(std::size_t actuator) const {

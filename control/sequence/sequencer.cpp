@@ -246,6 +246,8 @@ void Sequencer::next_row() {
     }
     report_({EventKind::row, fmt::format("row {}", row + 1),
              "started: " + describe_row(*rig_, matrix, row)});
+    if (loops_->retry_predictive())
+        report_({EventKind::row, "diagnosis", "the loops try predictive control again"});
     status_.row = row;
     status_.activity = Activity::settling;
     steadiness_.restart();

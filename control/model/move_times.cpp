@@ -19,11 +19,32 @@ MoveTimes::MoveTimes(const Rig& rig, const PlantModel& model)
             tolerance_of(rig, model.signals[path.to], model.stations.front().signals[path.to]);
         Output& output = outputs_[path.from];
         if (!(std::abs(path.gain) * output.actuator->step > 2 * tolerance)) continue;
+        const auto [least, most] = std::ranges::minmax_element(
+            model.stations, {}, [&](const auto& each) { return each.signals[path.to]; });
+        const double span = most->signals[path.to] - least->signals[path.to];
+        if (span > 10 * tolerance && !fills_a_store(rig, model, path.from))
+            slow_.push_back({static_cast<std::size_t>(&path - model.paths.data()), path.from,
+                             model.slowness(path), span});
         output.small = std::min(output.small, tolerance / std::abs(path.gain));
         if (model.slowness(path) < output.dead_time + output.lag) continue;
         output.dead_time = path.dead_time;
         output.lag = model.slowness(path) - path.dead_time;
     }
+}
+
+/// Until a slow output has arrived, its signals are thrown by what it has still to do, at the gains
+/// of the new place. So a flow that falls while its heater is hot is far dearer than one that
+/// rises.
+double MoveTimes::time_to_recover(const PlantModel::Station& start,
+                                  const PlantModel::Station& end) const {
+    double longest = 0;
+    for (const Slow& slow : slow_) {
+        if (slow.path >= end.gains.size()) continue;
+        const double thrown =
+            end.gains[slow.path] * (end.outputs[slow.from] - start.outputs[slow.from]) / slow.span;
+        longest = std::max(longest, slow.lag * thrown * thrown);
+    }
+    return 6 * longest;
 }
 
 /// The outputs move together, so the slowest counts most. A move that goes far also meets gains
@@ -52,7 +73,8 @@ Seconds MoveTimes::between(const PlantModel::Station& start, const PlantModel::S
         changes.push_back(std::abs(std::log(end.gains[p] / start.gains[p])));
     std::ranges::sort(changes);
     const double change = changes.empty() ? 0 : changes[changes.size() / 2];
-    return Seconds{std::sqrt(squares) + pace_ * (5 * far + 3 * change)};
+    return Seconds{std::sqrt(squares) + time_to_recover(start, end) +
+                   pace_ * (5 * far + 3 * change)};
 }
 
 }  // namespace dewline

@@ -23,7 +23,19 @@ private:
         double small = 0;
     };
 
+    /// A slow path to a gated signal, and the span of that signal over the stations.
+    struct Slow {
+        std::size_t path = 0;
+        std::size_t from = 0;
+        double lag = 0;
+        double span = 0;
+    };
+
+    [[nodiscard]] double time_to_recover(const PlantModel::Station& start,
+                                         const PlantModel::Station& end) const;
+
     std::vector<Output> outputs_;
+    std::vector<Slow> slow_;
     const Rig* rig_;
     /// For each actuator: the loop that has a target, and the position of what it holds.
     std::vector<std::pair<std::size_t, std::size_t>> held_;

@@ -1,6 +1,7 @@
 #include "control/sequence/order.hpp"
 
 #include <algorithm>
+#include <random>
 #include <unordered_map>
 
 #include "control/model/move_times.hpp"
@@ -15,6 +16,8 @@ using Route = std::vector<std::size_t>;
 /// Longer routes are only sorted, since a pass over one takes the square of its length.
 constexpr std::size_t longest_improved = 1000;
 constexpr int most_passes = 20;
+/// The tries at shaking a route, times the square of its length.
+constexpr std::size_t effort = 400'000;
 
 class Moves {
 public:
@@ -125,6 +128,25 @@ Route improved(const Moves& moves, Route route) {
     return route;
 }
 
+/// Or-opt cannot turn a stretch of the route around, so that is tried at random, and kept if the
+/// route is shorter once it has been improved again. The same rows always give the same route.
+Route shaken(const Moves& moves, Route best) {
+    if (best.size() < 4) return best;
+    std::minstd_rand chance(static_cast<unsigned>(best.size()));
+    const auto place = [&](Route& route) {
+        return route.begin() + static_cast<std::ptrdiff_t>(chance() % (route.size() + 1));
+    };
+    for (std::size_t left = std::min(effort / (best.size() * best.size()), 300UL); left > 0;
+         --left) {
+        Route route = best;
+        const auto [first, last] = std::minmax({place(route), place(route)});
+        std::reverse(first, last);
+        route = improved(moves, route);
+        if (moves.total(route) < moves.total(best) - 1) best = route;
+    }
+    return best;
+}
+
 }  // namespace
 
 void shorten_moves(const Rig& rig, Plan& plan, const PlantModel* model) {
@@ -140,6 +162,7 @@ void shorten_moves(const Rig& rig, Plan& plan, const PlantModel* model) {
         const Route route = improved(moves, moves.sorted(rows, by));
         if (moves.total(route) < moves.total(plan.order) - 1) plan.order = route;
     }
+    if (moves.dear()) plan.order = shaken(moves, plan.order);
 }
 
 }  // namespace dewline

@@ -27,6 +27,12 @@ void leave_out(Setting& included, Section& file) {
         Setting* table = &included;
         for (std::size_t depth = 0; depth < names.size(); ++depth) {
             const auto found = std::ranges::find(table->children, names[depth], &Setting::name);
+            // A shipped rig that is now commissioned once had these.
+            static const std::set<std::string> tuning{"gain", "integral_time", "feed_forward",
+                                                      "schedule", "setpoint_floor"};
+            if (found == table->children.end() && depth == 2 && names[0] == "loops" &&
+                tuning.contains(names[2]))
+                break;
             if (found == table->children.end()) {
                 file.fail("without", "the included file has no " + in_quotes(path) + " " +
                                          suggest(names[depth], names_of(table->children)));
@@ -184,6 +190,27 @@ Rig drafted(const std::string& path, const ReadFile& read,
     return std::move(static_cast<Rig&>(rig));
 }
 
+/// A rig with no gains at all takes the model of a rig that it includes, if that still fits it.
+void inherit_model(Draft& rig, const std::function<bool(const std::string&)>& exists) {
+    if (std::ranges::any_of(rig.loops,
+                            [](const LoopSpec& loop) { return loop.pid.gains.gain != 0; }))
+        return;
+    for (std::size_t i = 1; i < rig.files.size() && rig.files[i].path.ends_with(".toml"); ++i) {
+        const std::string learnt = model_path(rig.files[i].path);
+        if (!exists(learnt)) continue;
+        try {
+            const SourceFile file{learnt, rig.read(learnt)};
+            const PlantModel model = parse_model(rig, file);
+            if (!model.complete || model.simulated != rig.simulated()) return;
+            rig.model = std::make_shared<const PlantModel>(model);
+            rig.files.push_back(file);
+        } catch (const InputError&) {
+            rig.model = nullptr;  // Its loops then say that they have no gains.
+        }
+        return;
+    }
+}
+
 /// `exists` tells which of the files that may stand beside a rig file are there.
 Rig load(const std::string& path, const ReadFile& read,
          const std::function<bool(const std::string&)>& exists) {
@@ -191,7 +218,8 @@ Rig load(const std::string& path, const ReadFile& read,
         const std::string calibrations = calibrations_path(path);
         read_parts(rig, file, exists(calibrations) ? std::optional(calibrations) : std::nullopt);
         const std::string learnt = model_path(path);
-        if (rig.mistakes.any() || !exists(learnt)) return;
+        if (rig.mistakes.any()) return;
+        if (!exists(learnt)) return inherit_model(rig, exists);
         rig.files.push_back({learnt, read(learnt)});
         rig.model = std::make_shared<const PlantModel>(parse_model(rig, rig.files.back()));
     });
@@ -205,8 +233,8 @@ Rig load_rig(const std::filesystem::path& path) {
 }
 
 Rig load_without_model(const std::filesystem::path& path) {
-    return load(path.string(), read_from_disk, [&](const std::string& name) {
-        return name != model_path(path) && std::filesystem::exists(name);
+    return load(path.string(), read_from_disk, [](const std::string& name) {
+        return !name.ends_with(".control.toml") && std::filesystem::exists(name);
     });
 }
 

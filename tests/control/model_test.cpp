@@ -61,15 +61,7 @@ TEST(Predictive, AllocatesNothingWhileItMovesTheRig) {
     TestRig test(shipped_rig("nist-plate"));
     const std::string matrix = "q_flux [kW/m2],T_vapor [C]\n30,40\n";
     test.start(matrix);
-    test.run(Seconds{900});
-    test.apply(command::Pause{});
-    test.apply(command::Arm{});
-    test.apply(command::Mode{0, LoopMode::automatic});
-    test.apply(command::Mode{1, LoopMode::automatic});
-    test.run(Seconds{1500});
-    ASSERT_EQ(test.apply(command::Commission{}), std::nullopt);
-    ASSERT_TRUE(test.run_until([&] { return test.now().commission.stage == Learning::moving; },
-                               Seconds{1e6}));
+    test.run(Seconds{150});
     test.apply(command::Pause{});
     ASSERT_EQ(test.now().strategy, Strategy::predictive);
 

@@ -60,7 +60,7 @@ def test_thermocouple():
 
 
 def test_check_accepts_every_shipped_rig_and_its_matrix():
-    for rig in (ROOT / "rigs").glob("*.toml"):
+    for rig in set((ROOT / "rigs").glob("*.toml")) - set((ROOT / "rigs").glob("*.control.toml")):
         matrix = rig.with_name(
             rig.stem.removesuffix("-comedi").removesuffix("-formulas") + "-matrix.csv"
         )

@@ -30,7 +30,8 @@ def test_an_installed_copy_starts_a_rig_of_ones_own_from_its_own_files(tmp_path)
 
 
 @pytest.mark.parametrize(
-    "rig", sorted(path.stem for path in (DATA.parents[1] / "rigs").glob("*.toml"))
+    "rig",
+    sorted(path.stem for path in (DATA.parents[1] / "rigs").glob("*.toml") if "." not in path.stem),
 )
 def test_init_copies_all_that_a_rig_needs_and_overwrites_nothing(tmp_path, rig):
     dewline("init", tmp_path / "mine.toml", "--from", rig)

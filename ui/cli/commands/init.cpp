@@ -4,6 +4,7 @@
 #include <fmt/core.h>
 
 #include "control/rig_file/load.hpp"
+#include "control/rig_file/model_file.hpp"
 #include "control/runtime/notice.hpp"
 #include "daq/file/text_file.hpp"
 #include "daq/file/write_file.hpp"
@@ -26,7 +27,8 @@ std::map<std::string, fs::path> shipped_rigs() {
     std::map<std::string, fs::path> files;
     for (const fs::directory_entry& entry :
          fs::recursive_directory_iterator(shipped_folder() / "rigs")) {
-        if (entry.path().extension() == ".toml") files[entry.path().stem()] = entry.path();
+        if (entry.path().extension() == ".toml" && !entry.path().stem().has_extension())
+            files[entry.path().stem()] = entry.path();
     }
     return files;
 }
@@ -66,7 +68,8 @@ int run_init(const InitFlags& options) {
     std::map<fs::path, fs::path> copies{{own, rig.files.front().path}};
     for (const SourceFile& file : std::span(rig.files).subspan(1)) {
         const fs::path from = file.path;
-        if (from.extension() != ".toml") continue;
+        if (from == model_path(rig.files.front().path)) copies[model_path(own)] = from;
+        if (from.extension() != ".toml" || from.stem().has_extension()) continue;
         if (!copies.emplace(own.parent_path() / from.filename(), from).second)
             throw InputError({own.string()},
                              "the rig includes a file of this name: choose another");

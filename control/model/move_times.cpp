@@ -66,8 +66,11 @@ Seconds MoveTimes::between(const PlantModel::Station& start, const PlantModel::S
         squares += std::pow(driven + tail, 2);
     }
     double far = 0;
-    for (const auto& [loop, signal] : held_)
-        far += std::pow(apart(rig_->loops[loop], start.signals[signal], end.signals[signal]), 2);
+    for (const auto& [loop, signal] : held_) {
+        const double way = apart(rig_->loops[loop], start.signals[signal], end.signals[signal]);
+        // Any new target costs time, however near it is, so a matrix is taken a series at a time.
+        far += way * way + 0.4 * std::min(std::abs(way) / 0.02, 1.0);
+    }
     std::vector<double> changes;
     for (std::size_t p = 0; p < std::min(start.gains.size(), end.gains.size()); ++p)
         changes.push_back(std::abs(std::log(end.gains[p] / start.gains[p])));

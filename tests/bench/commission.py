@@ -17,7 +17,7 @@ from pathlib import Path
 import plants
 from harness import DEWLINE, query
 
-FIRST_SEED = 301
+FIRST_SEED = 401
 
 
 def copied(path, folder):

@@ -9,5 +9,5 @@ dewline_list(dewline_daq
     replay
     fmu)
 target_link_libraries(dewline_daq PUBLIC dewline_reduction 
-  PRIVATE ${CMAKE_DL_LIBS} Threads::Threads PkgConfig::comedi PkgConfig::modbus PkgConfig::pugixml PkgConfig::uchardet PkgConfig::zip
+  PRIVATE ${CMAKE_DL_LIBS} ${LXI} ${TIRPC} Threads::Threads PkgConfig::comedi PkgConfig::modbus PkgConfig::pugixml PkgConfig::uchardet PkgConfig::zip
     nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus)

@@ -5,8 +5,8 @@
 #include <string>
 
 #include "control/rig/rig.hpp"
-#include "control/runtime/process.hpp"
 #include "daq/file/file_descriptor.hpp"
+#include "daq/process/process.hpp"
 
 // A card keeps its outputs when the process that wrote them dies. The guard is a second process
 // that waits for that, or for the scans to stop, and then writes the safe values itself.

@@ -5,8 +5,8 @@
 
 #include <fmt/core.h>
 
-#include "control/runtime/process.hpp"
 #include "control/utc.hpp"
+#include "daq/process/process.hpp"
 
 namespace dewline {
 

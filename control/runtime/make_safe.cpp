@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <thread>
 
+#include <unistd.h>
+
 #include "control/rig_file/load.hpp"
 #include "daq/device/hardware.hpp"
 
@@ -52,9 +54,12 @@ private:
         try {
             setup_->claim(claims);
         } catch (const DeviceInUse& error) {
-            owner_ = error.owner;
-            failure_ = error.what();
-            return;
+            // Two of a rig's instruments may be behind one adapter.
+            if (error.owner != getpid()) {
+                owner_ = error.owner;
+                failure_ = error.what();
+                return;
+            }
         } catch (const DeviceError& error) {
             failure_ = error.what();  // No one is known to have it, so the heaters come first.
         }

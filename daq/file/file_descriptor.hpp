@@ -21,6 +21,8 @@ public:
     }
 
     [[nodiscard]] int get() const { return descriptor_; }
+    /// The caller has to close it from here on.
+    int release() { return std::exchange(descriptor_, -1); }
 
 private:
     int descriptor_;

@@ -9,7 +9,10 @@ namespace dewline {
 
 enum class Parity : std::uint8_t { none, even, odd };
 
-/// How an instrument is reached: over TCP if there is a `host`, and otherwise by a serial port.
+enum class FlowControl : std::uint8_t { none, software, hardware };
+enum class LinkKind : std::uint8_t { tcp, serial, usb_tmc, vxi_11 };
+
+/// How an instrument is reached: over a network if there is a `host`, and otherwise by a file.
 struct LinkSettings {
     std::string host;
     unsigned port = 0;
@@ -21,8 +24,19 @@ struct LinkSettings {
     Seconds poll{1};
     Seconds timeout{1};
 
+    LinkKind kind = LinkKind::tcp;
+    unsigned data_bits = 8;
+    FlowControl flow = FlowControl::none;
+    /// Its name to a VXI-11 server.
+    std::string instrument = "inst0";
+    /// Its address behind a Prologix adapter, which the rest then describes.
+    std::optional<unsigned> gpib;
+    /// A failure loses the device even if it has no outputs.
+    bool always_lost = false;
+
     [[nodiscard]] std::string address() const {
-        return host.empty() ? path : host + ":" + std::to_string(port);
+        if (host.empty()) return path;
+        return kind == LinkKind::vxi_11 ? host : host + ":" + std::to_string(port);
     }
 };
 

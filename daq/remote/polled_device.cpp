@@ -35,7 +35,7 @@ public:
 
     std::vector<Converter> open(std::span<const Port> ports) override {
         if (!thread_.joinable()) start(ports);
-        if (has_outputs_ && !connected_) throw DeviceError("it does not answer");
+        if (can_be_lost() && !connected_) throw DeviceError("it does not answer");
         lost_ = false;
         return converters_;
     }
@@ -100,6 +100,8 @@ private:
         std::atomic<bool> strayed = false;
         std::atomic<double> found = unknown;
     };
+
+    [[nodiscard]] bool can_be_lost() const { return has_outputs_ || settings_.always_lost; }
 
     [[nodiscard]] bool is_ever_read(const Port& port) const {
         return std::ranges::any_of(ports_, [&](const Port& other) {
@@ -273,7 +275,7 @@ private:
             try {
                 converse(polling, last);
             } catch (const DeviceError&) {
-                lost_ = has_outputs_;
+                lost_ = can_be_lost();
                 if (connected_.exchange(false) && has_outputs_) due = Clock::now();
             }
         }

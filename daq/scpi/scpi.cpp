@@ -1,8 +1,16 @@
 #include "daq/scpi/scpi.hpp"
 
+#include <algorithm>
+
 #include <fmt/core.h>
 
 namespace dewline {
+
+bool is_scpi_scanner(std::string_view name) {
+    return std::ranges::any_of(std::array{"970A", "972A", "DAQ973A"}, [&](const char* model) {
+        return name.find(model) != std::string_view::npos;
+    });
+}
 
 std::vector<std::string> scpi_setup(std::span<const ScannerPort> ports) {
     // *RST is left out, since it would open the relays of any switching module.
@@ -11,13 +19,25 @@ std::vector<std::string> scpi_setup(std::span<const ScannerPort> ports) {
     for (const ScannerPort& port : ports) {
         const std::string list = fmt::format("(@{})", port.channel);
         channels.push_back(std::to_string(port.channel));
-        if (!port.function.starts_with("TC,")) {
+        const bool thermocouple = port.function.starts_with("TC,");
+        if (thermocouple) {
+            commands.push_back(fmt::format("CONF:TEMP {},{}", port.function, list));
+            commands.push_back("UNIT:TEMP C," + list);
+            commands.push_back("SENS:TEMP:TRAN:TC:CHEC ON," + list);
+        } else {
             commands.push_back(fmt::format("CONF:{} {}", port.function, list));
-            continue;
         }
-        commands.push_back(fmt::format("CONF:TEMP {},{}", port.function, list));
-        commands.push_back("UNIT:TEMP C," + list);
-        commands.push_back("SENS:TEMP:TRAN:TC:CHEC ON," + list);
+        const auto set = [&](const std::string& what, double value) {
+            if (!std::isnan(value))
+                commands.push_back(fmt::format("{} {:g},{}", what, value, list));
+        };
+        const std::string function = "SENS:" + (thermocouple ? "TEMP" : port.function);
+        set(function + ":NPLC", port.integration);
+        set(function + ":RANG", port.full_scale);
+        set("ROUT:CHAN:DEL", port.delay);
+        if (!std::isnan(port.junction))
+            commands.push_back(function + ":TRAN:TC:RJUN:TYPE FIX," + list);
+        set(function + ":TRAN:TC:RJUN", std::round(1e3 * (port.junction - ice_point)) / 1e3);
     }
     // Each CONF replaces the scan list and resets the format, so these come last.
     commands.insert(commands.end(), {"ROUT:SCAN (@" + join(channels, ",") + ")", "TRIG:SOUR IMM",

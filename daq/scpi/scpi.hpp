@@ -8,17 +8,24 @@ namespace dewline {
 
 // What is said to a scanner of the 34970A's family, and what it answers.
 
-enum class FlowControl : std::uint8_t { none, software, hardware };
-
 struct ScannerChannel {
     unsigned channel = 0;
     std::string function;
+    /// The scanner chooses any of these that is `unknown`. The first is in cycles of the mains.
+    double integration = unknown;
+    double full_scale = unknown;
+    double delay = unknown;
+    /// The temperature of a thermocouple's cold junction, in place of the module's own.
+    double junction = unknown;
 };
 
 using ScannerPort = PortWith<ScannerChannel>;
 
-/// Keysight's 34970A, 34972A and DAQ970A, which only measure.
-std::unique_ptr<Link> make_scpi_link(const LinkSettings& settings, FlowControl flow);
+/// Keysight's 34970A, 34972A, DAQ970A and DAQ973A, which only measure.
+std::unique_ptr<Link> make_scpi_link(const LinkSettings& settings);
+
+/// By its answer to *IDN?.
+bool is_scpi_scanner(std::string_view name);
 
 /// A channel's function is one of these, or "TC," and a thermocouple's type.
 inline constexpr std::array scpi_functions{"VOLT:DC", "CURR:DC", "RES", "FRES", "FREQ"};

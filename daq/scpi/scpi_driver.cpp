@@ -11,19 +11,36 @@ namespace {
 class ScpiSetup final : public LinkSetup {
 public:
     explicit ScpiSetup(Section& section)
-        : LinkSetup(section, {.port = 5025, .poll = Seconds{2}, .timeout = Seconds{10}}) {
-        static constexpr Names<FlowControl, 3> flows{{"none", "xon-xoff", "rts-cts"}};
-        if (link().host.empty() && section.has("flow"))
-            flow_ = choice(section, "flow", flows, "flow control");
-    }
+        : LinkSetup(read_text_link(
+              section, {.port = 5025, .baud = 0, .poll = Seconds{2}, .timeout = Seconds{10}})) {}
 
 private:
     [[nodiscard]] std::unique_ptr<Link> make_link() const override {
-        return make_scpi_link(link(), flow_);
+        return make_scpi_link(link());
     }
-
-    FlowControl flow_ = FlowControl::none;
 };
+
+/// `signal` is the unit of what the scanner measures, unless that is a temperature.
+void read_scanner_keys(Section& section, const std::string& signal, ScannerChannel& own) {
+    if (section.has("delay")) own.delay = section.time("delay").count();
+    if (own.delay > 60) section.fail("delay", "a channel's delay is 60 s at most");
+    if (signal == "Hz") return;
+    own.integration = section.quantity_if_given("integration", {}).value_or(unknown);
+    if (own.integration < 0.02 || own.integration > 200)
+        section.fail("integration", R"("integration" is from 0.02 to 200 cycles of the mains)");
+    // A template for a card may have a range with two ends, which is not meant for this.
+    const Setting* range = section.table().find("range");
+    if (!signal.empty() && range != nullptr &&
+        (range->type != Setting::Type::list || !range->inherited))
+        own.full_scale = section.positive("range", parse_unit(signal));
+    if (!signal.empty() || !section.has("junction")) return;
+    if (section.table().find("junction")->text == "internal")
+        section.text("junction");
+    else
+        own.junction = section.quantity("junction", parse_unit("C"));
+    if (own.junction < ice_point - 20 || own.junction > ice_point + 80)
+        section.fail("junction", R"("junction" is "internal", or from -20 to 80 C)");
+}
 
 InputWiring read_scanned(Section& section, const Unit& unit) {
     enum class Measure : std::uint8_t {
@@ -55,6 +72,8 @@ InputWiring read_scanned(Section& section, const Unit& unit) {
         wiring.sensor = read_sensor(section, signal, unit);
         wiring.signal_unit = signal.symbol;
     }
+    constexpr std::array signals{"V", "A", "ohm", "ohm", "Hz", ""};
+    read_scanner_keys(section, signals.at(static_cast<std::size_t>(measure)), own);
     wiring.port = {.name = section.name(),
                    .origin = section.origin(),
                    .shown = fmt::format("{} {}", own.function, own.channel),
@@ -68,8 +87,9 @@ InputWiring read_scanned(Section& section, const Unit& unit) {
 
 Driver scpi_driver() {
     return {.name = "scpi",
-            .device_keys = LinkSetup::with_keys({"flow"}),
-            .input_keys = with_sensor_keys({"measure", "channel"}),
+            .device_keys = with_text_link_keys({}),
+            .input_keys = with_sensor_keys(
+                {"measure", "channel", "integration", "range", "delay", "junction"}),
             .read_device = read_setup<ScpiSetup>,
             .read_input = read_scanned,
             .read_output = [](Section& section, const Unit& /*unit*/) -> OutputWiring {

@@ -45,11 +45,14 @@ class Scanner(Line):
     )
     QUIET = re.compile(
         r"ABOR|TRIG:SOUR IMM|TRIG:COUN 1|(UNIT:TEMP C|SENS:TEMP:TRAN:TC:CHEC ON),\(@\d+\)"
+        r"|(SENS:(TEMP|VOLT:DC):NPLC [\d.]+|SENS:VOLT:DC:RANG [\d.]+|ROUT:CHAN:DEL [\d.]+"
+        r"|SENS:TEMP:TRAN:TC:RJUN(:TYPE FIX| [\d.]+)),\(@\d+\)"
     )
 
     def __init__(self, values, serial):
         self.values, self.trouble, self.name = values, None, "HEWLETT-PACKARD,34970A,0,13-2-2"
         self.scan, self.errors, self.with_channel, self.heard = [], [], False, {}
+        self.commands = []
         self.listener = socket.create_server(("127.0.0.1", 0))
         self.address = f'host = "127.0.0.1", port = {self.listener.getsockname()[1]}'
         if serial:
@@ -72,6 +75,7 @@ class Scanner(Line):
             del self.heard[ready]
 
     def answer(self, command):
+        self.commands.append(command)
         if command == "*IDN?":
             return self.name + "\r\n"
         if command == "SYST:ERR?":

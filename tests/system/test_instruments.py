@@ -169,3 +169,19 @@ def test_a_unit_that_fails_does_not_keep_the_others_on(tmp_path):
         assert not box.coil(3)
         rig.write_text(rig.read_text().replace("unit_id = 9", "unit_id = 250"))
         assert "250 is no unit_id" in dewline("safe", rig, status=1).stderr
+
+
+def test_a_daq973a_gets_each_channel_s_integration_range_delay_and_junction(tmp_path):
+    channels = SCANNED.replace('type = "T"', 'type = "T", junction = "0 C", integration = 10')
+    channels = channels.replace('"voltage"', '"voltage", range = "10 V", delay = "20 ms"')
+    with Scanner(dict(READINGS), serial=False) as box:
+        box.name = "Keysight Technologies,DAQ973A,MY000,A.02.02"
+        with Service(tmp_path, *run_on(tmp_path, "scpi", box.address, channels)) as service:
+            assert_the_reference_row(service)
+    assert set(box.commands) >= {
+        "SENS:TEMP:NPLC 10,(@101)",
+        "SENS:TEMP:TRAN:TC:RJUN:TYPE FIX,(@101)",
+        "SENS:TEMP:TRAN:TC:RJUN 0,(@101)",
+        "SENS:VOLT:DC:RANG 10,(@103)",
+        "ROUT:CHAN:DEL 0.02,(@103)",
+    }

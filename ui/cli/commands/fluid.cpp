@@ -4,12 +4,12 @@
 #include <sys/mman.h>
 
 #include "control/runtime/notice.hpp"
-#include "control/runtime/process.hpp"
 #include "daq/file/file_descriptor.hpp"
 #include "daq/file/text_file.hpp"
 #include "daq/file/write_file.hpp"
 #include "daq/fluids/fluid_library.hpp"
 #include "daq/fluids/mixture_library.hpp"
+#include "daq/process/process.hpp"
 #include "reduction/correlation/comparison.hpp"
 #include "ui/cli/fluid_state.hpp"
 #include "ui/cli/print.hpp"

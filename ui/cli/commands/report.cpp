@@ -1,4 +1,4 @@
-#include "control/runtime/process.hpp"
+#include "daq/process/process.hpp"
 #include "db/query/database.hpp"
 #include "ui/cli/flags.hpp"
 

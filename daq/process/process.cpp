@@ -1,4 +1,4 @@
-#include "control/runtime/process.hpp"
+#include "daq/process/process.hpp"
 
 #include <algorithm>
 #include <csignal>
@@ -44,6 +44,7 @@ Process::Process(const Launch& launch) {
         ++stream;
     }
     posix_spawn_file_actions_addclosefrom_np(&files, stream);
+    if (!launch.folder.empty()) posix_spawn_file_actions_addchdir_np(&files, launch.folder.c_str());
 
     posix_spawnattr_t attributes;
     posix_spawnattr_init(&attributes);

@@ -19,6 +19,8 @@ struct Launch {
     int input = -1;
     int output = -1;
     int error = 2;
+    /// Where it starts, if not where this process is.
+    std::string folder;
 };
 
 /// A child in a session of its own, with no signal blocked or ignored, and none of this process's

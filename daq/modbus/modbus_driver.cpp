@@ -4,7 +4,7 @@
 #include <fmt/core.h>
 
 #include "daq/device/output_keys.hpp"
-#include "daq/modbus/modbus_link.hpp"
+#include "daq/modbus/words.hpp"
 #include "daq/remote/link_setup.hpp"
 #include "daq/sensor/sensor_keys.hpp"
 
@@ -17,6 +17,9 @@ public:
         : LinkSetup(section, {.port = 502, .poll = Seconds{0.5}, .timeout = Seconds{0.5}}) {
         settings_.unit_id = section.whole_if_given("unit_id", 1, 255).value_or(settings_.unit_id);
         settings_.block = section.whole_if_given("block", 1, 125).value_or(settings_.block);
+        static constexpr Names<bool, 2> framings{{"tcp", "rtu"}};
+        if (!link().host.empty() && section.has("framing"))
+            settings_.rtu = choice(section, "framing", framings, "framing");
     }
 
 private:
@@ -28,11 +31,14 @@ private:
 };
 
 Interval numbers_of(WordFormat format) {
-    constexpr std::array<Interval, 5> held{{{-32768, 32767},
+    constexpr std::array<Interval, 8> held{{{-32768, 32767},
                                             {0, 65535},
                                             {-2147483648.0, 2147483647.0},
                                             {0, 4294967295.0},
-                                            {-3e38, 3e38}}};
+                                            {-3e38, 3e38},
+                                            {-9e18, 9e18},
+                                            {0, 9e18},
+                                            {-1e300, 1e300}}};
     return held.at(static_cast<std::size_t>(format));
 }
 
@@ -44,30 +50,47 @@ std::shared_ptr<const PointScale> read_scaling(Section& section, const Unit& uni
                        [&] { return straight_line(unit, scale, offset); });
 }
 
+/// True for the function that writes several.
+bool read_function(Section& section, const ModbusRegister& own) {
+    const unsigned function = section.whole("function", 1, 255);
+    if (function == (own.is_coil() ? 15 : 16)) return true;
+    if (function != (own.is_coil() ? 5 : 6) || words_in(own) > 1)
+        section.fail(
+            "function",
+            "a coil is written by function 5 or 15, one register by 6 or 16, and several by 16");
+    return false;
+}
+
 Port read_register(Section& section, bool output) {
-    static constexpr Names<WordFormat, 5> formats{
-        {"int16", "uint16", "int32", "uint32", "float32"}};
+    static constexpr Names<WordFormat, 8> formats{
+        {"int16", "uint16", "int32", "uint32", "float32", "int64", "uint64", "float64"}};
     static constexpr Names<bool, 2> orders{{"high-first", "low-first"}};
     ModbusRegister own{choice(section, "register", modbus_table_names, "register")};
     if (output && (own.table == ModbusTable::input || own.table == ModbusTable::discrete))
         section.fail("register", "an output is a holding register or a coil");
-    const bool bit = own.table == ModbusTable::coil || own.table == ModbusTable::discrete;
+    if (!own.is_coil()) own.bit = section.whole_if_given("bit", 0, 15);
+    const bool bit = own.is_coil() || own.bit;
     own.channel = section.whole("channel", 0, 65535);
     own.unit_id = section.whole_if_given("unit_id", 1, 255);
     if (!bit) own.format = choice(section, "format", formats, "format");
     // Makers differ, and the wrong order still gives numbers, so there is no default.
     if (own.format != WordFormat::int16 && own.format != WordFormat::uint16)
         own.low_word_first = choice(section, "word_order", orders, "word order");
+    if (!own.is_coil() && section.has("byte_order"))
+        own.low_byte_first = choice(section, "byte_order", orders, "byte order");
+    if (output && section.has("function")) own.as_many = read_function(section, own);
     constexpr std::array kinds{PortKind::analog_in, PortKind::digital_in, PortKind::analog_out,
                                PortKind::digital_out};
-    const std::string shown = fmt::format("{} {}", modbus_table_names[own.table], own.channel);
+    const std::string shown = fmt::format("{} {}{}", modbus_table_names[own.table], own.channel,
+                                          own.bit ? fmt::format(" bit {}", *own.bit) : "");
     return {.name = section.name(),
             .origin = section.origin(),
             .kind = kinds.at((output ? 2U : 0U) + (bit ? 1U : 0U)),
             .range = numbers_of(own.format),
             .shown = shown,
             .place = fmt::format("{} of {}", shown, own.unit_id.value_or(0)),
-            .form = fmt::format("{} {}", formats[own.format], orders[own.low_word_first]),
+            .form = fmt::format("{} {}{}", formats[own.format], orders[own.low_word_first],
+                                own.low_byte_first ? " swapped" : ""),
             .own = own};
 }
 
@@ -99,12 +122,7 @@ OutputWiring read_register_output(Section& section, const Unit& unit) {
     const bool analog = wiring.port.kind == PortKind::analog_out;
     if (analog) read_output_scale(section, unit, wiring);
     read_common_output_keys(section, unit, wiring);
-    WritePace& pace = std::any_cast<ModbusRegister&>(wiring.port.own).pace;
-    if (analog && section.has("deadband"))
-        pace.deadband = read_signal_step(section, "deadband", unit, wiring);
-    pace.least_interval = section.time("least_interval", Seconds{});
-    if (section.has("refresh"))
-        pace.refresh = Seconds{section.positive("refresh", parse_unit("s"))};
+    std::any_cast<ModbusRegister&>(wiring.port.own).pace = read_write_pace(section, unit, wiring);
     return wiring;
 }
 
@@ -112,7 +130,7 @@ OutputWiring read_register_output(Section& section, const Unit& unit) {
 double as_register_holds(const Port& port, double code) {
     const Interval held = port.range;
     const bool wraps = held.low < 0 && code > held.high && code <= held.span() &&
-                       ModbusPort(port).format != WordFormat::float32;
+                       ModbusPort(port).format < WordFormat::float32;
     return wraps ? code - held.span() - 1 : code;
 }
 
@@ -120,11 +138,12 @@ double as_register_holds(const Port& port, double code) {
 
 Driver modbus_driver() {
     return {.name = "modbus",
-            .device_keys = LinkSetup::with_keys({"unit_id", "block"}),
-            .input_keys = with_sensor_keys(
-                {"register", "channel", "format", "word_order", "unit_id", "scale", "offset"}),
+            .device_keys = LinkSetup::with_keys({"unit_id", "block", "framing"}),
+            .input_keys = with_sensor_keys({"register", "channel", "format", "word_order",
+                                            "unit_id", "scale", "offset", "byte_order", "bit"}),
             .output_keys = {"register", "channel", "format", "word_order", "unit_id", "scale",
-                            "offset", "value", "deadband", "least_interval", "refresh"},
+                            "offset", "value", "deadband", "least_interval", "refresh",
+                            "byte_order", "bit", "function"},
             .read_device = read_setup<ModbusSetup>,
             .read_input = read_register_input,
             .read_output = read_register_output,

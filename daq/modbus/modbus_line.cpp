@@ -1,6 +1,7 @@
 #include "daq/modbus/modbus_line.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cerrno>
 #include <cmath>
 #include <thread>
@@ -9,6 +10,7 @@
 #include <poll.h>
 
 #include "daq/remote/baud_rate.hpp"
+#include "daq/remote/byte_line.hpp"
 
 namespace dewline {
 namespace {
@@ -39,8 +41,8 @@ void ModbusLine::connect() {
     const char parity = "NEO"[static_cast<std::size_t>(settings_.parity)];
     decltype(context_) context(
         serial()
-            ? modbus_new_rtu(settings_.path.c_str(), static_cast<int>(settings_.baud), parity, 8,
-                             static_cast<int>(settings_.stop_bits))
+            ? modbus_new_rtu(settings_.address().c_str(), static_cast<int>(settings_.baud), parity,
+                             8, static_cast<int>(settings_.stop_bits))
             : modbus_new_tcp_pi(settings_.host.c_str(), std::to_string(settings_.port).c_str()),
         let_go);
     if (!context) throw DeviceError(modbus_strerror(errno));
@@ -48,9 +50,14 @@ void ModbusLine::connect() {
     modbus_set_response_timeout(context.get(), us / 1'000'000, us % 1'000'000);
     // With none for single bytes, the timeout is for the whole answer.
     modbus_set_byte_timeout(context.get(), 0, 0);
-    if (modbus_connect(context.get()) != 0) throw DeviceError(modbus_strerror(errno));
+    if (serial() && !settings_.host.empty()) {
+        survive_broken_pipes();
+        modbus_set_socket(context.get(), connect_socket(settings_).release());
+    } else if (modbus_connect(context.get()) != 0) {
+        throw DeviceError(modbus_strerror(errno));
+    }
     // libmodbus takes 9600 for any rate that it does not know.
-    if (serial()) set_baud_rate(modbus_get_socket(context.get()), settings_.baud);
+    if (settings_.host.empty()) set_baud_rate(modbus_get_socket(context.get()), settings_.baud);
     context_ = std::move(context);
 }
 
@@ -63,7 +70,8 @@ void ModbusLine::await_silence(Seconds silence, const std::function<void()>& bet
         if (poll(&line, 1,
                  static_cast<int>(std::ceil(1000 * std::clamp(left.count(), 0.0, 0.02)))) > 0) {
             if ((line.revents & POLLIN) == 0 || (line.revents & POLLHUP) != 0) return;
-            modbus_flush(context_.get());
+            std::array<char, 256> unwanted{};
+            if (::read(line.fd, unwanted.data(), unwanted.size()) <= 0) return;
             since = Clock::now();
         } else if (left <= Seconds{}) {
             return;

@@ -18,7 +18,7 @@ public:
     /// A call of libmodbus.
     using Request = std::function<int(modbus_t*)>;
 
-    explicit ModbusLine(LinkSettings settings) : settings_(std::move(settings)) {}
+    ModbusLine(LinkSettings settings, bool rtu) : settings_(std::move(settings)), rtu_(rtu) {}
 
     /// Throws DeviceError, as the others do if the connection is gone.
     void connect();
@@ -35,7 +35,8 @@ public:
         return error == 0 || (error >= EMBXILFUN && error <= EMBXGTAR);
     }
 
-    [[nodiscard]] bool serial() const { return settings_.host.empty(); }
+    /// There is a serial line, here or behind a converter that passes its frames on as they are.
+    [[nodiscard]] bool serial() const { return rtu_ || settings_.host.empty(); }
 
 private:
     using Clock = std::chrono::steady_clock;
@@ -45,6 +46,7 @@ private:
     void await_silence(Seconds silence, const std::function<void()>& between);
 
     LinkSettings settings_;
+    bool rtu_;
     std::unique_ptr<modbus_t, void (*)(modbus_t*)> context_{nullptr, modbus_free};
     Clock::time_point last_heard_;
     /// Units on a serial line that may still owe an answer, and since when.

@@ -1,7 +1,6 @@
 #include "daq/modbus/modbus_link.hpp"
 
 #include <algorithm>
-#include <bit>
 #include <cerrno>
 #include <map>
 #include <set>
@@ -10,43 +9,13 @@
 #include <fmt/core.h>
 
 #include "daq/modbus/modbus_line.hpp"
+#include "daq/modbus/words.hpp"
 
 namespace dewline {
 namespace {
 
-using Words = std::array<std::uint16_t, 2>;
-
 const ModbusRegister& register_of(const Port& port) {
     return std::any_cast<const ModbusRegister&>(port.own);
-}
-
-bool is_bit(const Port& port) {
-    return port.kind == PortKind::digital_in || port.kind == PortKind::digital_out;
-}
-
-unsigned words_in(const ModbusRegister& port) {
-    return port.format == WordFormat::int16 || port.format == WordFormat::uint16 ? 1 : 2;
-}
-
-double decode(const ModbusRegister& port, const Words& words) {
-    const std::uint32_t both = port.low_word_first ? std::uint32_t{words[1]} << 16U | words[0]
-                                                   : std::uint32_t{words[0]} << 16U | words[1];
-    switch (port.format) {
-        case WordFormat::int16: return static_cast<std::int16_t>(words[0]);
-        case WordFormat::uint16: return words[0];
-        case WordFormat::int32: return static_cast<std::int32_t>(both);
-        case WordFormat::uint32: return both;
-        default: return std::bit_cast<float>(both);
-    }
-}
-
-Words encode(const ModbusRegister& port, double signal) {
-    const auto both = port.format == WordFormat::float32
-                          ? std::bit_cast<std::uint32_t>(static_cast<float>(signal))
-                          : static_cast<std::uint32_t>(std::llround(signal));
-    const auto low = static_cast<std::uint16_t>(both);
-    const auto high = static_cast<std::uint16_t>(both >> 16U);
-    return words_in(port) == 1 || port.low_word_first ? Words{low, high} : Words{high, low};
 }
 
 /// Reading a few registers that nobody wants is cheaper than another request.
@@ -55,7 +24,7 @@ constexpr unsigned widest_gap = 8;
 class ModbusLink final : public Link {
 public:
     ModbusLink(const LinkSettings& link, ModbusSettings settings)
-        : settings_(settings), line_(link) {}
+        : settings_(settings), line_(link, settings.rtu) {}
 
     void connect(std::span<const Port> ports) override {
         if (first_) {
@@ -88,11 +57,16 @@ public:
     void write(std::size_t index, double signal) override {
         const ModbusPort& port = ports_[index];
         const auto address = static_cast<int>(port.channel);
-        const Words words = encode(port, signal);
+        const Words words = encode(port, signal, port.bit ? register_now(port) : 0);
+        const auto count = static_cast<int>(words_in(port));
+        const std::uint8_t level = signal > 0.5 ? 1 : 0;
         const int error = line_.write(unit_of(port), [&](modbus_t* context) {
-            if (is_bit(port)) return modbus_write_bit(context, address, signal > 0.5 ? 1 : 0);
-            return words_in(port) == 1 ? modbus_write_register(context, address, words[0])
-                                       : modbus_write_registers(context, address, 2, words.data());
+            if (port.is_coil())
+                return port.as_many ? modbus_write_bits(context, address, 1, &level)
+                                    : modbus_write_bit(context, address, level);
+            return count == 1 && !port.as_many
+                       ? modbus_write_register(context, address, words[0])
+                       : modbus_write_registers(context, address, count, words.data());
         });
         if (error != 0) throw failure(port, error);
     }
@@ -125,8 +99,9 @@ public:
     }
 
     [[nodiscard]] double representable(const Port& port, double signal) const override {
-        return is_bit(port) ? std::round(signal)
-                            : decode(register_of(port), encode(register_of(port), signal));
+        return port.kind == PortKind::digital_out
+                   ? std::round(signal)
+                   : decode(register_of(port), encode(register_of(port), signal));
     }
 
 private:
@@ -138,6 +113,17 @@ private:
 
     [[nodiscard]] unsigned unit_of(const ModbusRegister& port) const {
         return port.unit_id.value_or(settings_.unit_id);
+    }
+
+    /// So that its other bits are kept.
+    std::uint16_t register_now(const ModbusPort& port) {
+        std::uint16_t word = 0;
+        const auto request = [&](modbus_t* context) {
+            return modbus_read_registers(context, static_cast<int>(port.channel), 1, &word);
+        };
+        if (const int error = line_.read(unit_of(port), request, [] {}); error != 0)
+            throw failure(port, error);
+        return word;
     }
 
     [[nodiscard]] unsigned end_of(const Block& block) const {
@@ -196,9 +182,9 @@ private:
         const bool writable =
             first.table == ModbusTable::holding || first.table == ModbusTable::coil;
         std::array<std::uint8_t, MODBUS_MAX_READ_REGISTERS> bits{};
-        std::array<std::uint16_t, MODBUS_MAX_READ_REGISTERS + 1> words{};
+        std::array<std::uint16_t, MODBUS_MAX_READ_REGISTERS> words{};
         const auto request = [&](modbus_t* context) {
-            if (is_bit(first))
+            if (first.is_coil())
                 return (writable ? modbus_read_bits : modbus_read_input_bits)(context, address,
                                                                               count, bits.data());
             return (writable ? modbus_read_registers : modbus_read_input_registers)(
@@ -210,7 +196,7 @@ private:
         for (const std::size_t i : block.ports) {
             const std::size_t at = ports_[i].channel - first.channel;
             const double value =
-                is_bit(first) ? bits.at(at) : decode(ports_[i], {words.at(at), words.at(at + 1)});
+                first.is_coil() ? bits.at(at) : decode(ports_[i], std::span(words).subspan(at));
             answers[i] = {std::isfinite(value) ? Answer::Kind::value : Answer::Kind::overload,
                           value};
         }

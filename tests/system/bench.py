@@ -31,7 +31,7 @@ def crc(frame):
 class Box(Line):
     """It answers as any unit. Holding register 0 is the heater in %, and coil 0 its contactor."""
 
-    def __init__(self, serial=False):
+    def __init__(self, serial=False, rtu=False):
         words = struct.unpack(">6H", struct.pack(">3f", *FLOATS.values()))
         self.inputs = dict(enumerate(words)) | {6: 0, 7: 0, WALL: 3405, BATH: 250}
         self.holding, self.coils = {0: 0, 1: 0}, {0: 0}
@@ -45,6 +45,8 @@ class Box(Line):
         self.serial, self.links = serial, []
         self.listener = socket.create_server(("127.0.0.1", 0))
         self.address = f'host = "127.0.0.1", port = {self.listener.getsockname()[1]}'
+        self.rtu = rtu
+        self.address += ', framing = "rtu"' * rtu
         if serial:
             self.master, path = open_terminal()
             self.address = f'path = "{path}", baud = 9600, parity = "none"'
@@ -62,7 +64,7 @@ class Box(Line):
         watched = [self.master] if self.serial else [self.listener, *self.links]
         for ready in select.select(watched, [], [], 0.02)[0]:
             if self.serial:
-                self.serve_serial()
+                self.serve_serial(self.master)
             elif ready is self.listener:
                 self.links.append(self.listener.accept()[0])
             elif not self.serve_tcp(ready):
@@ -71,6 +73,8 @@ class Box(Line):
 
     def serve_tcp(self, link):
         with contextlib.suppress(OSError, struct.error):
+            if self.rtu:
+                return self.serve_serial(link.fileno())
             head = link.recv(7, socket.MSG_WAITALL)
             answer, _ = self.hear(link.recv(struct.unpack(">4xHx", head)[0] - 1))
             if answer:
@@ -78,19 +82,21 @@ class Box(Line):
             return True
         return False
 
-    def serve_serial(self):
+    def serve_serial(self, line):
         self.silences.append(time.monotonic() - self.answered)
-        frame = os.read(self.master, 8)
-        if frame[1] == 16:
-            frame += os.read(self.master, frame[6] + 1)
+        if not (frame := os.read(line, 8)):
+            return False
+        if frame[1] in (15, 16):
+            frame += os.read(line, frame[6] + 1)
         assert crc(frame[:-2]) == frame[-2:]
         if frame[0] in self.absent:
-            return
+            return True
         answer, mishap = self.hear(frame[1:-2])
         if answer:
             answer = frame[:1] + answer
             self.answered = time.monotonic()
-            os.write(self.master, answer + crc(answer + b"!" * (mishap == "crc")))
+            os.write(line, answer + crc(answer + b"!" * (mishap == "crc")))
+        return True
 
     def hear(self, request):
         code, address, word = struct.unpack(">BHH", request[:5])
@@ -105,9 +111,12 @@ class Box(Line):
 
     def carry_out(self, request):
         code, address, word = struct.unpack(">BHH", request[:5])
-        table = {1: self.coils, 5: self.coils, 4: self.inputs}.get(code, self.holding)
+        table = {1: self.coils, 5: self.coils, 15: self.coils, 4: self.inputs}.get(
+            code, self.holding
+        )
         if code > 4:
             values = struct.unpack(f">{word}H", request[6:]) if code == 16 else [word]
+            values = [request[6] >> i & 1 for i in range(word)] if code == 15 else values
             if not self.deaf:
                 table.update(enumerate([int(word > 0)] if code == 5 else values, address))
             return request[:5]

@@ -107,3 +107,41 @@ def test_meters_that_come_back_do_not_starve_the_rest_of_the_line(tmp_path):
         box.absent = set()
         box.await_polls(3)
         assert service.get("state")["state"] == "armed"
+
+
+def test_rtu_frames_go_over_tcp_and_a_late_answer_is_dropped(tmp_path):
+    with Box(rtu=True) as box:
+        box.address += ", block = 1"
+        with run_bench(tmp_path, box, "without = ['interlocks']", timeout=0.3) as service:
+            heat(service, box)
+            for mishap in ("crc", 0.45):
+                box.mishaps.append(mishap)
+                box.await_polls(4)
+            service.process.kill()
+            eventually(lambda: box.off)
+    assert values_of(tmp_path, "T_bath") == {298.15}
+
+
+def test_other_functions_a_bit_of_a_register_and_long_numbers_with_swapped_bytes(tmp_path):
+    lines = """outputs.contactor.function = 15
+outputs.heater.function = 16
+outputs.fan = { device = "box", register = "holding", channel = 1, bit = 3, safe = 0, when_armed = 1 }
+channels.door = { device = "box", register = "input", channel = 14, bit = 15 }
+[channels.energy]
+device = "box"
+register = "input"
+channel = 10
+format = "float64"
+word_order = "high-first"
+byte_order = "low-first"
+unit = "J"
+"""  # noqa: E501
+    with Box() as box:
+        box.inputs |= dict(enumerate(struct.unpack("<4H", struct.pack(">d", 1234.5)), 10))
+        box.inputs[14], box.holding[1] = 0x8000, 0xF00F
+        with run_bench(tmp_path, box, lines) as service:
+            assert box.holding[1] == 0xF007
+            heat(service, box)
+            eventually(lambda: box.holding[1] == 0xF00F)
+    assert {each[:2] for each in box.writes} == {(15, 0), (16, 0), (6, 1)}
+    assert (values_of(tmp_path, "energy"), values_of(tmp_path, "door")) == ({1234.5}, {1})

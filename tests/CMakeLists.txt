@@ -42,11 +42,11 @@ foreach(file ${system_tests})
 endforeach()
 
 file(GLOB sources CONFIGURE_DEPENDS bench/*.cpp)
-add_executable(benchmarks ${sources})
+add_executable(benchmarks ${sources} daq/fake_comedi.cpp daq/fake_stream.cpp)
 dewline_batch(benchmarks)
 target_compile_options(benchmarks PRIVATE -O1)
 set_target_properties(benchmarks PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_BINARY_DIR}/tests)
-target_link_libraries(benchmarks PRIVATE dewline_test_support dewline_ui benchmark::benchmark_main)
+target_link_libraries(benchmarks PRIVATE dewline_test_support dewline_ui PkgConfig::comedi benchmark::benchmark_main)
 
 if(DEWLINE_CONSOLE)
   add_subdirectory(ui/console)

@@ -18,6 +18,8 @@ Instrument make_instrument(const Rig& rig, std::size_t index) {
                           .uncertainty = channel.stated_uncertainty,
                           .source = channel.stated_source,
                           .reference = channel.fixed_reference};
+    instrument.mains_cycle =
+        rig.devices[instrument.wiring.device].as<SimulatedSetup>()->mains_cycle;
     if (!channel.reference) return instrument;
 
     const SignalId reference = *channel.reference;
@@ -79,6 +81,7 @@ std::vector<std::unique_ptr<Device>> make_devices(const Rig& rig, Simulator* sim
     for (const DeviceSpec& device : rig.devices) {
         devices.push_back(simulation != nullptr ? simulation->make_device(devices.size())
                                                 : device.setup->make());
+        devices.back()->expect_scans(rig.period);
     }
     return devices;
 }

@@ -2,6 +2,7 @@
 
 #include <chrono>
 #include <cstdint>
+#include <optional>
 
 #include "daq/reading.hpp"
 
@@ -24,6 +25,13 @@ public:
     /// These give the rig time of a scan that is made `now`. `speed` may be infinite.
     Seconds take_real(Clock::time_point now);
     Seconds take_virtual(Clock::time_point now, double speed);
+    /// For a scan that a card's clock times, when the card has samples for so many. Such scans are
+    /// a period apart, give or take what keeps them in step with the monotonic clock, even when
+    /// they are made in a rush. It gives nothing if scans were left out, and take_real() then
+    /// serves.
+    std::optional<Seconds> take_from_card(Clock::time_point now, std::size_t waiting);
+    /// The rig time by the monotonic clock.
+    [[nodiscard]] Seconds time_at(Clock::time_point now) const { return start_ + (now - origin_); }
 
 private:
     Seconds start_;
@@ -31,6 +39,8 @@ private:
     Clock::time_point origin_;
     Clock::time_point due_;
     std::uint64_t scans_ = 0;
+    /// From the origin to the last scan's time.
+    std::optional<Seconds> last_;
 };
 
 }  // namespace dewline

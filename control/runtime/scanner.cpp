@@ -7,7 +7,6 @@
 #include <fmt/core.h>
 
 #include "control/rig/devices.hpp"
-#include "control/runtime/pacer.hpp"
 #include "control/utc.hpp"
 
 namespace dewline {
@@ -21,6 +20,7 @@ constexpr Seconds before_arming{1};
 constexpr Seconds recorded_after_trip{30};
 constexpr Seconds longest_wait_for_device{120};
 constexpr auto longest_wait_for_read_back = 5s;
+constexpr auto longest_wait_for_card = 50ms;
 /// A simulation whose disk is in trouble goes on, but slowly enough for someone to act.
 constexpr double speed_without_storage = 100;
 
@@ -122,7 +122,7 @@ void Scanner::scan_until_done() {
     set_priority();
     Pacer pacer(start, rig_->period, Clock::now());
     const auto next_time = [&] {
-        if (!rig_->on_virtual_time()) return pacer.take_real(Clock::now());
+        if (!rig_->on_virtual_time()) return take_real_time(pacer);
         return pacer.take_virtual(Clock::now(), store_->trouble().empty()
                                                     ? speed()
                                                     : std::min(speed(), speed_without_storage));
@@ -143,7 +143,7 @@ void Scanner::scan_until_done() {
         check_at_start(t - start);
         if (settings_.automatic && run_is_over()) request_stop();
         if (settings_.duration && t - start >= *settings_.duration) request_stop();
-        wait_until(pacer.due());
+        if (!wait_for_card(pacer.due())) wait_until(pacer.due());
     } while (!stop_requested_);
 
     wind_up(std::max(next_time(), cycle_->snapshot().when.t + Seconds{1e-5}));
@@ -187,6 +187,24 @@ void Scanner::set_priority() {
              "not allowed " + join(lacking, " or ") + ", so a busy machine can delay scans"});
 }
 
+Seconds Scanner::take_real_time(Pacer& pacer) {
+    const std::size_t waiting = cycle_->scans_waiting().value_or(0);
+    const Clock::time_point now = Clock::now();
+    const std::optional<Seconds> t = pacer.take_from_card(now, waiting);
+    behind_ = t ? std::optional(pacer.time_at(now) - *t) : std::nullopt;
+    return t ? *t : pacer.take_real(now);
+}
+
+/// False if no card times the scans. One that is late holds up the other devices only briefly.
+bool Scanner::wait_for_card(Clock::time_point due) {
+    const auto latest = std::max(due, Clock::now()) + longest_wait_for_card;
+    for (;; std::this_thread::sleep_for(std::min<Seconds>(rig_->period / 4, 2ms))) {
+        ++pulse_;
+        const std::optional<std::size_t> waiting = cycle_->scans_waiting();
+        if (waiting != 0 || stop_requested_ || Clock::now() > latest) return waiting.has_value();
+    }
+}
+
 void Scanner::wait_until(Clock::time_point due) {
     while (!stop_requested_) {
         ++pulse_;
@@ -203,8 +221,8 @@ void Scanner::wait_until(Clock::time_point due) {
 
 void Scanner::scan(Seconds t) {
     const std::string rescue = store_->take_rescue().value_or("");
-    const Snapshot& snapshot =
-        cycle_->scan({t, utc_now()}, {store_->trouble(), guard_lost_, rescue, store_->disk_low()});
+    const Snapshot& snapshot = cycle_->scan(
+        {t, utc_now()}, {store_->trouble(), guard_lost_, rescue, store_->disk_low(), behind_});
     for (std::size_t i = 0; i < truths_.size(); ++i) {
         const double truth = simulation_->truth_now(rig_->signals[rig_->results[i]].name);
         truths_[i] = std::isfinite(truth) ? Reading{truth, Status::good} : Reading{};

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "control/runtime/mailbox.hpp"
+#include "control/runtime/pacer.hpp"
 #include "control/runtime/ring.hpp"
 #include "control/runtime/scan_store.hpp"
 #include "control/runtime/timing.hpp"
@@ -120,6 +121,8 @@ private:
     void scan_until_done();
     void wind_up(Seconds t);
     void set_priority();
+    Seconds take_real_time(Pacer& pacer);
+    bool wait_for_card(std::chrono::steady_clock::time_point due);
     void wait_until(std::chrono::steady_clock::time_point due);
     void scan(Seconds t);
     void take_orders();
@@ -147,6 +150,8 @@ private:
     ScanTiming timing_;
     /// It keeps to the clock, as a real rig always does.
     bool paced_ = false;
+    /// See Health::behind.
+    std::optional<Seconds> behind_;
     bool launched_ = false;
     std::uint64_t checked_in_scan_ = 0;
     std::optional<Seconds> tripped_at_;

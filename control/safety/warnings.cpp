@@ -5,6 +5,7 @@
 #include <fmt/core.h>
 
 #include "control/safety/possible.hpp"
+#include "daq/sensor/thermopile.hpp"
 
 namespace dewline {
 namespace {
@@ -29,6 +30,7 @@ public:
         for (const Origin& origin : rig.dropped)
             add(origin, "this is passed over, since it rests on something that was left out");
         check_outputs();
+        for (std::size_t device = 0; device < rig.devices.size(); ++device) check_hum(device);
         for (const AlarmSpec& alarm : rig.safety.alarms) check_condition(alarm);
         for (SignalId id = 0; id < rig.signals.size(); ++id) check_uncertainty(id);
         for (const InputWiring& input : rig.wiring.inputs) {
@@ -42,6 +44,21 @@ public:
 private:
     void add(const Origin& origin, const std::string& cause) {
         found.emplace_back(InputError(origin, cause).what());
+    }
+
+    void check_hum(std::size_t device) {
+        const DeviceSpec& card = rig_->devices[device];
+        const auto found = std::ranges::find_if(rig_->wiring.inputs, [&](const InputWiring& input) {
+            return input.device == device &&
+                   (dynamic_cast<const Thermocouple*>(input.sensor.get()) != nullptr ||
+                    dynamic_cast<const Thermopile*>(input.sensor.get()) != nullptr);
+        });
+        if (found == rig_->wiring.inputs.end() || !card.setup->lets_hum_in()) return;
+        add(card.origin,
+            fmt::format(
+                R"(the thermocouple "{}" has no defence against hum, which looks like a slow drift. )"
+                R"(Give the device "{}" mains = "50 Hz" or "60 Hz")",
+                found->port.name, card.name));
     }
 
     void check_outputs() {

@@ -37,7 +37,8 @@ Cycle::Cycle(const Rig& rig, std::vector<std::unique_ptr<Device>> devices, Journ
       commissioner_(rig, table_, loops_, supervisor_,
                     [this](Event event) { report(std::move(event)); }),
       lost_since_(rig.devices.size()),
-      silent_since_(rig.devices.size()) {
+      silent_since_(rig.devices.size()),
+      overruns_(rig.devices.size()) {
     hardware_.open();
     for (const TypedChannel& channel : rig.typed) {
         if (channel.initial)
@@ -50,9 +51,9 @@ const Snapshot& Cycle::scan(Moment when, const Health& health) {
     const Seconds dt = snapshot_.scan == 0 ? rig_->period : when.t - snapshot_.when.t;
     snapshot_.when = when;
     ++snapshot_.scan;
-    note_missed_scans(dt);
+    note_missed_scans(health.behind ? Seconds{} : dt);
 
-    hardware_.read(when.t, snapshot_.sensors);
+    hardware_.read(when.t, snapshot_.sensors, health.behind.value_or(Seconds{}));
     age_typed_channels(dt);
     calculator_.scan(snapshot_.sensors, dt);
 
@@ -116,6 +117,11 @@ void Cycle::watch_devices() {
         const std::size_t alarm = lost_alarm(*rig_, device);
         const std::string& name = rig_->devices[device].name;
         std::optional<Seconds>& since = lost_since_[device];
+        if (const std::size_t count = hardware_.overruns(device);
+            std::exchange(overruns_[device], count) != count) {
+            report({EventKind::gap, name, "samples were lost, and the card was started again"});
+            sequencer_.disturb();
+        }
         if (hardware_.lost(device) && !since) {
             since = now;
             supervisor_.raise(alarm, "", now);

@@ -23,6 +23,9 @@ struct Health {
     /// In one scan: the database had to move to another file, and this says why and where.
     std::string_view storage_rescue;
     bool disk_low = false;
+    /// A card's clock times the scans, and none was left out before this one. It is then so far
+    /// behind the computer's.
+    std::optional<Seconds> behind;
 };
 
 /// One rig's scan: read, calculate, check the interlocks, judge steadiness, run the loops, write.
@@ -50,6 +53,9 @@ public:
 
     /// See Hardware::insist.
     void insist() { hardware_.insist(); }
+
+    /// See Device::scans_waiting.
+    std::optional<std::size_t> scans_waiting() { return hardware_.scans_waiting(); }
 
     void report(Event event);
     /// See Commissioner::thinking.
@@ -84,6 +90,7 @@ private:
     Commissioner commissioner_;
     std::vector<std::optional<Seconds>> lost_since_;
     std::vector<std::optional<Seconds>> silent_since_;
+    std::vector<std::size_t> overruns_;
     Seconds first_scan_{};
     Seconds last_overrun_{};
     bool can_store_ = true;

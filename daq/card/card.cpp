@@ -40,6 +40,8 @@ Port read_card_port(Section& section, PortKind kind) {
         port.range = {0, 1e30};
         port.counts_down = section.flag("counts_down");
         own.terminal = section.whole_if_given("terminal", 0, 39);
+        if (own.terminal && section.has("filter"))
+            own.filter = Seconds{section.positive("filter", parse_unit("s"))};
         if (own.terminal && own.channel != 0)
             port.warning = "an NI counter is channel 0 of a subdevice of its own";
     }
@@ -87,11 +89,19 @@ OutputWiring read_card_output(Section& section, const Unit& unit) {
 
 }  // namespace
 
+std::optional<Seconds> read_mains_cycle(Section& section) {
+    if (!section.has("mains")) return std::nullopt;
+    const double frequency = section.quantity("mains", parse_unit("Hz"));
+    if (!Interval{16, 400}.contains(frequency))
+        section.fail("mains", R"("mains" is a frequency, such as "50 Hz" or "60 Hz")");
+    return Seconds{1 / frequency};
+}
+
 Driver card_driver(std::string_view name) {
     return {.name = name,
-            .input_keys =
-                with_sensor_keys({"port", "subdevice", "channel", "range", "range_index",
-                                  "reference", "settle", "samples", "counts_down", "terminal"}),
+            .input_keys = with_sensor_keys({"port", "subdevice", "channel", "range", "range_index",
+                                            "reference", "settle", "samples", "counts_down",
+                                            "terminal", "filter"}),
             .output_keys = {"port", "subdevice", "channel", "range", "range_index", "reference",
                             "signal", "value"},
             .read_input = read_card_input,

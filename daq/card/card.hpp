@@ -30,9 +30,14 @@ struct CardTerminal {
     unsigned samples = 1;
     /// The PFI terminal that feeds a National Instruments counter.
     std::optional<unsigned> terminal;
+    /// The shortest pulse that such a counter has to see, if it is to ignore shorter ones.
+    std::optional<Seconds> filter;
 };
 
 using CardPort = PortWith<CardTerminal>;
+
+/// The period of a card's "mains", if it has that key.
+std::optional<Seconds> read_mains_cycle(Section& section);
 
 /// A driver whose channels and outputs are those of a card. It lacks only the device's own part.
 Driver card_driver(std::string_view name);

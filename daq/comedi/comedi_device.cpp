@@ -8,27 +8,15 @@
 #include <fcntl.h>
 #include <fmt/core.h>
 
-#include "daq/comedi/comedi_port.hpp"
+#include "daq/comedi/acquisition.hpp"
+#include "daq/comedi/conversion.hpp"
 #include "daq/comedi/digital_lines.hpp"
 
 namespace dewline {
 namespace {
 
-/// The kernel refuses a wait of 100 µs or more, so longer ones are chained.
-constexpr unsigned longest_wait_us = 99;
-constexpr auto most_waits =
-    static_cast<std::size_t>(longest_settling.count() * 1e6) / longest_wait_us + 1;
-
 /// A relay board may sense its contacts, which take a moment.
 constexpr Seconds time_to_follow{0.25};
-
-Transfer outcome(int result) {
-    if (result >= 0) return Transfer::done;
-    // A card that was detached and attached again has dropped our locks, and another process may
-    // hold them: that shows as EACCES.
-    const int error = comedi_errno();
-    return error == ENODEV || error == EACCES || error == EBADF ? Transfer::lost : Transfer::failed;
-}
 
 class ComediDevice final : public Device {
 public:
@@ -40,6 +28,7 @@ public:
         try {
             if (!card) throw DeviceError(comedi_failure() + advice(comedi_errno()));
             prepare(card.get(), CardPort::all(ports));
+            start_acquiring(card.get());
         } catch (const DeviceError& error) {
             throw DeviceError(fmt::format("{}: {}", settings_.path, error.what()));
         }
@@ -51,13 +40,32 @@ public:
         return converters;
     }
 
-    void close() override { card_.reset(); }
+    void close() override {
+        overruns_ = overruns();
+        acquisition_.reset();
+        card_.reset();
+    }
 
-    void begin_scan(Seconds now) override { now_ = now; }
+    void expect_scans(Seconds period) override { period_ = period; }
+
+    std::optional<std::size_t> scans_waiting() override {
+        return acquisition_ ? acquisition_->scans_waiting() : std::nullopt;
+    }
+
+    [[nodiscard]] std::size_t overruns() const override {
+        return overruns_ + (acquisition_ ? acquisition_->overruns() : 0);
+    }
+
+    void begin_scan(Seconds now) override {
+        now_ = now;
+        if (acquisition_) acquisition_->begin_scan(now);
+    }
 
     Transfer read(std::size_t index, Sample& sample) override {
         const ComediPort& port = ports_[index];
-        if (port.kind == PortKind::analog_in) return read_analog(port, sample);
+        if (port.kind == PortKind::analog_in)
+            return acquisition_ ? acquisition_->read(places_[index], sample)
+                                : conversion_.make(card_.get(), port, sample);
         lsampl_t counts = 0;
         const int result =
             port.kind == PortKind::digital_in
@@ -143,50 +151,34 @@ private:
         set_up_lines(card, ports, ports_);
     }
 
-    /// One instruction list: switch the multiplexer, wait, convert. The switch is a conversion
-    /// that is thrown away, since not every driver acts on an empty read.
-    Transfer read_analog(const ComediPort& port, Sample& sample) {
-        const unsigned address = CR_PACK(port.channel, port.range, port.reference);
-        unsigned count = 0;
-        const auto add = [&](unsigned kind, lsampl_t* data, unsigned length) {
-            instructions_.at(count++) = {.insn = kind,
-                                         .n = length,
-                                         .data = data,
-                                         .subdev = port.subdevice,
-                                         .chanspec = address};
-        };
-        if (port.settle_us > 0) add(INSN_READ, conversions_.data(), 1);
-        for (unsigned left = port.settle_us, i = 0; left > 0; ++i) {
-            const unsigned wait = std::min(left, longest_wait_us);
-            waits_ns_.at(i) = 1000 * wait;
-            add(INSN_WAIT, &waits_ns_.at(i), 1);
-            left -= wait;
+    void start_acquiring(comedi_t* card) {
+        std::vector<ComediPort> inputs;
+        places_.clear();
+        for (const ComediPort& port : ports_) {
+            places_.push_back(inputs.size());
+            if (port.kind == PortKind::analog_in) inputs.push_back(port);
         }
-        add(INSN_READ, conversions_.data(), port.samples);
-        comedi_insnlist list{count, instructions_.data()};
-        const int result = comedi_do_insnlist(card_.get(), &list);
-        if (result < 0) return outcome(result);
-        if (std::cmp_less(result, count)) return Transfer::failed;
-
-        sample = {};
-        for (const lsampl_t counts : std::span(conversions_).first(port.samples)) {
-            sample.counts += counts;
-            sample.clipped = sample.clipped || counts == 0 || counts >= port.converter.max_counts;
-        }
-        sample.counts /= port.samples;
-        return Transfer::done;
+        if (inputs.empty() || (!settings_.mains_cycle && settings_.timing != CardTiming::hardware))
+            return;
+        acquisition_.emplace(card, inputs, settings_, period_);
+        // Once the scans have begun, they cannot wait.
+        if (!now_) acquisition_->await_readings();
     }
 
     ComediSettings settings_;
+    Seconds period_{0.1};
     Card card_{nullptr, comedi_close};
+    std::optional<Acquisition> acquisition_;
+    /// For each port, its position among the analog inputs.
+    std::vector<std::size_t> places_;
+    /// Before the card was last opened.
+    std::size_t overruns_ = 0;
     /// Kept across a loss, so that reopening does not touch the disk.
     std::optional<SoftCalibration> calibration_;
     std::vector<ComediPort> ports_;
     std::vector<Written> written_;
     std::optional<Seconds> now_;
-    std::array<comedi_insn, most_waits + 2> instructions_{};
-    std::array<lsampl_t, most_waits> waits_ns_{};
-    std::array<lsampl_t, most_samples> conversions_{};
+    Conversion conversion_;
 };
 
 }  // namespace

@@ -6,7 +6,10 @@ namespace {
 class ComediSetup final : public DeviceSetup {
 public:
     explicit ComediSetup(Section& section)
-        : settings_{section.text("path"), section.text("calibration", "")} {
+        : settings_{section.text("path"), section.text("calibration", ""),
+                    read_mains_cycle(section)} {
+        static constexpr Names<CardTiming, 3> timings{{"either", "hardware", "software"}};
+        if (section.has("timing")) settings_.timing = choice(section, "timing", timings, "timing");
         if (std::string& file = settings_.calibration; !file.empty() && file != "none")
             file = path_beside(section, file);
     }
@@ -20,6 +23,7 @@ public:
     }
     void claim(Claims& claims) const override { claims.take_file(settings_.path); }
     [[nodiscard]] std::string file() const override { return settings_.path; }
+    [[nodiscard]] bool lets_hum_in() const override { return !settings_.mains_cycle; }
 
 private:
     ComediSettings settings_;
@@ -29,7 +33,7 @@ private:
 
 Driver comedi_driver() {
     Driver driver = card_driver("comedi");
-    driver.device_keys = {"path", "calibration"};
+    driver.device_keys = {"path", "calibration", "mains", "timing"};
     driver.read_device = read_setup<ComediSetup>;
     return driver;
 }

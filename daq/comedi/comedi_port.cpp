@@ -108,6 +108,27 @@ void refuse_ni_mistakes(comedi_t* card, const CardPort& port) {
     }
 }
 
+/// The strongest filter that still passes the port's shortest pulse. It belongs to the terminal.
+void set_ni_filter(comedi_t* card, const CardPort& port, Seconds shortest) {
+    using Choices = std::vector<std::pair<double, unsigned>>;
+    const bool counter_board = is_ni_660x(card);
+    const Choices choices = counter_board ? Choices{{5e-6, NI_GPCT_FILTER_100x_TIMEBASE_1},
+                                                    {1e-6, NI_GPCT_FILTER_20x_TIMEBASE_1},
+                                                    {5e-7, NI_GPCT_FILTER_10x_TIMEBASE_1},
+                                                    {1e-7, NI_GPCT_FILTER_2x_TIMEBASE_1}}
+                                          : Choices{{2.55e-3, NI_PFI_FILTER_2550us},
+                                                    {6.425e-6, NI_PFI_FILTER_6425ns},
+                                                    {1.25e-7, NI_PFI_FILTER_125ns}};
+    const auto found = std::ranges::find_if(
+        choices, [&](const auto& each) { return each.first <= 1.001 * shortest.count(); });
+    if (found == choices.end()) refuse(port, "the card has no filter that passes so short a pulse");
+    const int lines = counter_board ? comedi_find_subdevice_by_type(card, COMEDI_SUBD_DIO, 0)
+                                    : static_cast<int>(pfi_subdevice);
+    if (comedi_set_filter(card, static_cast<unsigned>(lines), port.terminal.value_or(0),
+                          found->second) < 0)
+        refuse(port, "the card has no input filter, as the E series has none");
+}
+
 Cubic to_cubic(const comedi_polynomial_t& from, double in_scale, double out_scale) {
     Cubic cubic{{}, from.expansion_origin * in_scale};
     const std::span<const double> coefficients(from.coefficients);
@@ -180,6 +201,7 @@ void start_ni_counter(comedi_t* card, const CardPort& port, const ComediPort& re
     const auto require = [&](int result) {
         if (result < 0) refuse(port, "cannot set up the counter: " + comedi_failure());
     };
+    if (port.filter) set_ni_filter(card, port, *port.filter);
     require(comedi_reset(card, counter));
     require(comedi_set_gate_source(card, counter, 0, 0, no_gate));
     comedi_set_gate_source(card, counter, 0, 1, no_gate);  // Older boards have no second gate.

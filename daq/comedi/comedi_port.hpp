@@ -10,6 +10,9 @@
 
 namespace dewline {
 
+/// Of National Instruments' multifunction cards, as ni_mio_common.c numbers it.
+inline constexpr unsigned pfi_subdevice = 7;
+
 /// A port in the driver's terms.
 struct ComediPort {
     PortKind kind = PortKind::analog_in;

@@ -7,8 +7,7 @@
 namespace dewline {
 namespace {
 
-// As ni_mio_common.c numbers them.
-constexpr unsigned pfi_subdevice = 7;
+// As ni_mio_common.c numbers it.
 constexpr unsigned rtsi_subdevice = 10;
 
 /// The lines that a rig uses on one subdevice whose directions can be set.

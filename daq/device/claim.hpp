@@ -28,6 +28,10 @@ public:
     /// These throw DeviceInUse. A device is the same by any of its names.
     void take_file(const std::string& path);
     void take_address(const std::string& host, unsigned port);
+    /// For something that has neither. `device` is for the error.
+    void take_name(const std::string& name, const std::string& device) {
+        take("name " + name, device);
+    }
 
     void release();
 

@@ -126,6 +126,13 @@ public:
     virtual std::vector<Converter> open(std::span<const Port> ports) = 0;
     virtual void close() = 0;
 
+    /// Comes before the first open(), if the device is to be read.
+    virtual void expect_scans(Seconds /*period*/) {}
+    /// For a device whose own clock times the scans, while that runs: for how many it has samples.
+    virtual std::optional<std::size_t> scans_waiting() { return std::nullopt; }
+    /// How often it has lost samples that it took by itself, and has had to start again.
+    [[nodiscard]] virtual std::size_t overruns() const { return 0; }
+
     /// Comes before the reads of each scan.
     virtual void begin_scan(Seconds /*now*/) {}
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <string>
 #include <string_view>
@@ -31,6 +32,18 @@ public:
     [[nodiscard]] virtual std::string file() const { return {}; }
     /// The time from one reading to the next, if it is not read in every scan.
     [[nodiscard]] virtual Seconds poll() const { return {}; }
+    /// It takes a voltage at an instant, and so takes the hum of the mains with it.
+    [[nodiscard]] virtual bool lets_hum_in() const { return false; }
+
+    /// These take the place of the driver's functions, where a port depends on its device.
+    virtual std::optional<InputWiring> read_input(Section& /*section*/,
+                                                  const Unit& /*unit*/) const {
+        return std::nullopt;
+    }
+    virtual std::optional<OutputWiring> read_output(Section& /*section*/,
+                                                    const Unit& /*unit*/) const {
+        return std::nullopt;
+    }
 };
 
 /// For Driver::read_device, where a set-up's constructor reads its keys.
@@ -38,6 +51,9 @@ template <class Setup>
 std::shared_ptr<const DeviceSetup> read_setup(Section& section) {
     return std::make_shared<const Setup>(section);
 }
+
+/// Gives the text of a file by its name, and keeps it with the rig.
+using KeepFile = std::function<std::string(const std::string& name)>;
 
 /// A kind of device. Its functions read its keys of a rig file, and throw InputError.
 struct Driver {
@@ -58,6 +74,9 @@ struct Driver {
     std::string output_mark;
     /// Turns a fault code as a manual gives it into the port's signal, if the two can differ.
     double (*signal_of_code)(const Port& port, double code) = nullptr;
+    /// Takes the place of `read_device`, for a device that is described by a further file.
+    std::shared_ptr<const DeviceSetup> (*read_device_and_files)(Section& section,
+                                                                const KeepFile& keep) = nullptr;
 };
 
 /// As daq/CMakeLists.txt lists them.

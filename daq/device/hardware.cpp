@@ -96,31 +96,44 @@ void Hardware::lose(std::size_t device) {
     card.retry_at = now_ + first_backoff;
 }
 
-void Hardware::read(Seconds now, std::span<Reading> signals) {
-    now_ = now;
+void Hardware::read(Seconds now, std::span<Reading> signals, Seconds behind) {
+    step_ = now - std::exchange(now_, now);
+    behind_ = behind;
     for (std::size_t device = 0; device < cards_.size(); ++device) {
         cards_[device].device->begin_scan(now);
         if (lost(device) && now >= cards_[device].retry_at) reopen(device);
     }
-    for (std::size_t i = 0; i < inputs_.size(); ++i) signals[i] = read_input(i);
+    for (std::size_t i = 0; i < inputs_.size(); ++i) signals[i] = inputs_[i].last = read_input(i);
+}
+
+std::optional<std::size_t> Hardware::scans_waiting() {
+    for (const Card& card : cards_) {
+        if (const std::optional<std::size_t> waiting = card.device->scans_waiting()) return waiting;
+    }
+    return std::nullopt;
 }
 
 Reading Hardware::read_input(std::size_t index) {
     const InputWiring& wiring = wiring_.inputs[index];
     Input& input = inputs_[index];
     Card& card = cards_[wiring.device];
-    const Seconds age = now_ - input.answered;
+    // A counter is read when the scan is made, which is not always the time that the scan stands
+    // for.
+    const bool counter = wiring.port.kind == PortKind::counter;
+    const Seconds now = counter ? now_ + behind_ : now_;
+    const Seconds age = now - input.answered;
+    if (counter && card.open && input.count && age < step_ / 2) return input.last;
 
     Sample sample;
     const Transfer transfer = card.open ? card.device->read(input.port, sample) : Transfer::failed;
     if (transfer == Transfer::lost) lose(wiring.device);
     if (transfer != Transfer::done) return {unknown, Status::stale, age};
-    input.answered = now_ - sample.age;
+    input.answered = now - sample.age;
     if (sample.clipped) return {unknown, wiring.sensor->when_clipped()};
 
     const Converter& converter = card.converters[input.port];
     double signal = converter.to_signal(sample.counts);
-    if (wiring.port.kind == PortKind::counter) {
+    if (counter) {
         const std::optional<double> before = std::exchange(input.count, sample.counts);
         if (!before || age <= Seconds{}) return {unknown, Status::stale};
         const double pulses = (sample.counts - *before) * (wiring.port.counts_down ? -1 : 1);

@@ -38,7 +38,14 @@ public:
     void open();
 
     /// Reads every input. Each value is the sensor's signal, in V, A, ohm or Hz.
-    void read(Seconds now, std::span<Reading> signals);
+    /// A scan that makes up for a delay is `behind` the clock.
+    void read(Seconds now, std::span<Reading> signals, Seconds behind = {});
+
+    /// Of the first device that times the scans. See Device::scans_waiting.
+    std::optional<std::size_t> scans_waiting();
+    [[nodiscard]] std::size_t overruns(std::size_t device) const {
+        return cards_[device].device->overruns();
+    }
 
     /// Writes every output, in order. A value that is not finite is replaced by the safe one.
     void write(std::span<const double> values);
@@ -74,6 +81,7 @@ private:
         Seconds answered{};
         /// A counter's last count, taken at `answered`.
         std::optional<double> count;
+        Reading last;
     };
 
     void open(std::size_t device);
@@ -89,6 +97,9 @@ private:
     std::vector<std::size_t> output_ports_;
     std::vector<ReadBack> read_backs_;
     Seconds now_{};
+    Seconds behind_{};
+    /// Since the scan before.
+    Seconds step_{};
 };
 
 }  // namespace dewline

@@ -1,13 +1,11 @@
 #include "daq/sim/simulated_driver.hpp"
 
-#include "daq/card/card.hpp"
-
 namespace dewline {
 
 Driver simulated_driver() {
     Driver driver = card_driver("simulated");
     driver.source = DataSource::simulated;
-    driver.device_keys = {"plant"};
+    driver.device_keys = {"plant", "mains"};
     driver.read_device = read_setup<SimulatedSetup>;
     return driver;
 }

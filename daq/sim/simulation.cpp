@@ -26,12 +26,14 @@ std::size_t actuator_index(const PlantLayout& layout, std::string_view name) {
     return static_cast<std::size_t>(found - layout.actuators.begin());
 }
 
-void apply_changes(Plant& plant, const Setting& changes) {
+/// Returns the one change that is to the sensors.
+Hum apply_changes(Plant& plant, const Setting& changes) {
     Section section(changes, "[simulation]");
     const auto& known = plant.layout().changes;
     std::vector<std::string> names;
     names.reserve(known.size());
     for (const auto& [name, unit] : known) names.push_back(name);
+    names.insert(names.end(), {"hum", "hum_frequency"});
     section.allow(names);
     for (std::size_t i = 0; i < known.size(); ++i) {
         const std::optional<double> value =
@@ -41,6 +43,7 @@ void apply_changes(Plant& plant, const Setting& changes) {
         with_origin(section.origin_of(names[i]), "[simulation]: " + in_quotes(names[i]),
                     [&] { plant.change(i, *value); });
     }
+    return Hum::read(section);
 }
 
 Converter converter_for(const Port& port) {
@@ -60,6 +63,7 @@ public:
         if (rig_->devices_lost()) throw DeviceError("the simulated device is not there");
         converters_.clear();
         attached_.clear();
+        humming_.clear();
         const SimulationSetup& setup = rig_->setup_;
         for (const Port& port : ports) {
             const auto input =
@@ -71,11 +75,18 @@ public:
                                                              ? input - setup.instruments.begin()
                                                              : output - setup.outputs.begin()));
             converters_.push_back(converter_for(port));
+            humming_.emplace_back();
+            if (rig_->hum_.size > 0 && input != setup.instruments.end() &&
+                input->wiring.signal_unit == "V")
+                humming_.back().emplace(
+                    Hum{rig_->hum_.size * input->wiring.transfer, rig_->hum_.frequency},
+                    converters_.back(), input->mains_cycle, period_);
         }
         return converters_;
     }
 
     void close() override {}
+    void expect_scans(Seconds period) override { period_ = period; }
 
     void begin_scan(Seconds now) override { rig_->advance_to(now); }
 
@@ -88,6 +99,8 @@ public:
             const double count =
                 std::fmod(std::floor(transducer.pulses), converter.max_counts + 1.0);
             sample = {.counts = wiring.counts_down ? converter.max_counts - count : count};
+        } else if (std::optional<HummingInput>& input = humming_[port]) {
+            sample = input->read(rig_->now_, std::min(transducer.signal, 1e9));
         } else {
             const std::uint32_t counts = converter.counts_for(std::min(transducer.signal, 1e9));
             const bool at_end = counts == 0 || counts == converter.max_counts;
@@ -111,6 +124,8 @@ private:
     std::vector<Converter> converters_;
     /// For each port, its instrument or its output.
     std::vector<std::size_t> attached_;
+    std::vector<std::optional<HummingInput>> humming_;
+    Seconds period_{0.1};
 };
 
 Simulation::Simulation(SimulationSetup setup, std::uint64_t seed)
@@ -122,7 +137,7 @@ Simulation::Simulation(SimulationSetup setup, std::uint64_t seed)
       probes_(plant_->layout().probes.size()),
       truths_(setup_.memory * plant_->layout().truths.size()) {
     const PlantLayout& layout = plant_->layout();
-    apply_changes(*plant_, setup_.changes);
+    hum_ = apply_changes(*plant_, setup_.changes);
     std::map<std::string, double> bias_of_source;
     for (const Instrument& instrument : setup_.instruments) {
         const Port& port = instrument.wiring.port;

@@ -8,6 +8,7 @@
 
 #include "daq/device/wiring.hpp"
 #include "daq/settings/setting.hpp"
+#include "daq/sim/hum.hpp"
 #include "daq/sim/simulator.hpp"
 
 namespace dewline {
@@ -23,6 +24,8 @@ struct Instrument {
     /// What it measures against: another probe if one is named, else a fixed value.
     std::string reference_probe;
     double reference = 0;
+    /// Over which its card averages.
+    std::optional<Seconds> mains_cycle;
 };
 
 struct SimulationSetup {
@@ -82,6 +85,7 @@ private:
 
     SimulationSetup setup_;
     std::unique_ptr<Plant> plant_;
+    Hum hum_;
     Random random_;
     std::normal_distribution<double> normal_;
     std::vector<Transducer> transducers_;

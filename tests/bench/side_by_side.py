@@ -162,6 +162,13 @@ def kilohertz(_):
     )
 
 
+def timed_card(_):
+    (run,) = native("timed_card")
+    figures = {key: round(run[key]) for key in ("stored", "breaks", "stalls", "allocations")}
+    whole = run["stored"] > 60_000 and run["breaks"] + run["allocations"] == 0
+    verdict(f"64 channels at 1 kHz from a timed card: {figures}", whole and run["stalls"] > 9)
+
+
 def calculation(folder):
     def compare(what, rival_seconds, factor):
         ours, theirs = native(what)[0]["real_time"] / 1e3, 1e6 * rival_seconds
@@ -249,7 +256,7 @@ def long_log(folder):
 
 def main():
     measures = (settling, accuracy, lateness, kilohertz, calculation, recording, week, long_log)
-    measures += (planning, faults, estimates, monte_carlo)
+    measures += (timed_card, planning, faults, estimates, monte_carlo)
     names = {measure.__name__: measure for measure in measures}
     if not set(sys.argv[1:]) <= set(names):
         sys.exit("Usage: tools/bench [" + " ".join(names) + "]")

@@ -64,9 +64,6 @@ int comedi_close(comedi_t*) {
 int comedi_errno() {
     return last_error();
 }
-int comedi_fileno(comedi_t*) {
-    return -1;
-}
 int comedi_lock(comedi_t*, unsigned) {
     return fail_with(fake_card().locked_by_another ? EBUSY : 0, 0);
 }
@@ -80,7 +77,7 @@ int comedi_get_n_subdevices(comedi_t*) {
     return 13;
 }
 int comedi_get_n_channels(comedi_t*, unsigned subdevice) {
-    return std::array{32, 4, 8, 24, 0, 0, 0, 16, 0, 0, 8, 3, 3}.at(subdevice);
+    return std::array{fake_card().inputs, 4, 8, 24, 0, 0, 0, 16, 0, 0, 8, 3, 3}.at(subdevice);
 }
 int comedi_get_n_ranges(comedi_t*, unsigned, unsigned) {
     return 4;
@@ -116,7 +113,9 @@ int comedi_do_insnlist(comedi_t*, comedi_insnlist* list) {
         }
         fake_card().last_address = instruction.chanspec;
         for (unsigned i = 0; i < instruction.n; ++i)
-            instruction.data[i] = fake_card().conversions[i % fake_card().conversions.size()];
+            instruction.data[i] = fake_card().convert
+                                      ? fake_card().convert()
+                                      : fake_card().conversions[i % fake_card().conversions.size()];
     }
     return transfer(static_cast<int>(list->n_insns));
 }
@@ -169,6 +168,11 @@ int comedi_set_routing(comedi_t*, unsigned subdevice, unsigned line, unsigned ro
     FakeCard::Lines& lines = fake_card().lines.at(subdevice);
     lines.routed[line] = routing == NI_PFI_OUTPUT_PFI_DO;
     return after_change(lines, 0);
+}
+
+int comedi_set_filter(comedi_t*, unsigned subdevice, unsigned line, unsigned filter) {
+    if (subdevice != pfi || !fake_card().m_series) return fail_with(EINVAL, 0);
+    return counter_call("filter " + std::to_string(filter) + " on PFI " + std::to_string(line));
 }
 
 int comedi_reset(comedi_t*, unsigned) {

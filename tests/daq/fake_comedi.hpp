@@ -2,6 +2,7 @@
 
 #include <array>
 #include <bitset>
+#include <functional>
 #include <map>
 #include <string>
 #include <vector>
@@ -38,6 +39,7 @@ struct FakeCard {
         }
     };
 
+    int inputs = 32;
     bool present = true;
     bool locked_by_another = false;
     bool soft_calibrated = false;
@@ -46,6 +48,8 @@ struct FakeCard {
     /// The errno with which transfers fail, or 0.
     int failure = 0;
     std::vector<unsigned> conversions{32768};
+    /// Takes the place of `conversions`.
+    std::function<unsigned()> convert;
     std::array<unsigned, 2> counts{};
 
     unsigned opened = 0;

@@ -29,6 +29,21 @@ INJECTED = [
     code(5.2743312),
 ]
 
+STREAM = """format = 2
+name = "Stream"
+scan_rate = "11 Hz"
+devices.card = { driver = "comedi", path = "/dev/comedi3", KEYS }
+steady = { window = "1 s", recording = "1 s", timeout = "1 h", signals.V.drift = 1 }
+[channels.V]
+device = "card"
+channel = 1
+range = ["-10 V", "10 V"]
+sensor = "linear"
+signal = ["0 V", "1 V"]
+value = ["0 V", "1 V"]
+unit = "V"
+"""
+
 
 def pack_guest(folder):
     root = folder / "root"
@@ -45,6 +60,7 @@ def pack_guest(folder):
         shutil.copy(module, root)
     shutil.copy(HERE / "guest-rig.toml", root / "rig.toml")
     shutil.copy(HERE / "guest-init", root / "init")
+    (root / "stream.toml").write_text(STREAM)
     (root / "matrix.csv").write_text("G\n75\n")
     (root / "unreached.csv").write_text("G\n76\n")
     pokes = [f"comedi_poke /dev/comedi0 {channel} {c}\n" for channel, c in enumerate(INJECTED)]
@@ -129,3 +145,19 @@ def test_the_cards_are_listed_with_their_ranges(guest):
     inputs = cards[0]["subdevices"][0]
     assert (inputs["channels"], inputs["bits"]) == (8, 16)
     assert inputs["ranges"] == [{"low": -v, "high": v, "unit": "V"} for v in (10, 5)]
+
+
+def volts(text):
+    values = [scan["value"] for scan in json.loads(text) if scan["value"] is not None]
+    assert len(values) > 5
+    return values
+
+
+def test_a_command_streams_the_waveform_and_whole_cycles_average_it_out(guest):
+    assert {round(value, 2) for value in volts(guest["timed"])} == {-1, 1}
+    # A square wave's edge is placed only to within one of the 16 frames in a cycle.
+    assert max(map(abs, volts(guest["averaged"]))) < 0.13
+
+
+def test_spread_conversions_are_polled_ones(guest):
+    assert {round(value, 3) for value in volts(guest["spread"])} == {5}

@@ -7,7 +7,8 @@ dewline_list(dewline_daq
     scpi
     modbus
     replay
-    fmu)
+    fmu
+    text)
 target_link_libraries(dewline_daq PUBLIC dewline_reduction 
   PRIVATE ${CMAKE_DL_LIBS} ${LXI} ${TIRPC} Threads::Threads PkgConfig::comedi PkgConfig::modbus PkgConfig::pugixml PkgConfig::uchardet PkgConfig::zip
     nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus)

@@ -23,6 +23,7 @@ dewline_list(dewline_ui
     thermocouple
     init
     devices
+    try
     inspect
     import
     tune

@@ -11,6 +11,7 @@
 #include "control/rig_file/model_file.hpp"
 #include "daq/file/text_file.hpp"
 #include "daq/fluids/fluid_library.hpp"
+#include "daq/text/profile.hpp"
 
 namespace dewline {
 namespace {
@@ -99,6 +100,7 @@ void check_templates(Draft& rig, Section& file) {
 }
 
 std::string read_from_disk(const std::string& name) {
+    if (name.starts_with(profile_prefix)) return read_profile_file(name);
     if (!name.starts_with(fluid_prefix)) return read_text(name, most_bytes);
     return read_text(fluid_file(name.substr(fluid_prefix.size())).value_or(""), largest_fluid_file);
 }

@@ -29,7 +29,16 @@ DeviceSpec read_device(Draft& rig, Section& section) {
                              suggest(name, names_of(drivers())));
         return &*found;
     });
-    DeviceSpec device{section.name(), section.origin(), driver, driver->read_device(section)};
+    const KeepFile keep = [&](const std::string& name) {
+        std::string text = rig.read(name);
+        if (std::ranges::count(rig.files, name, &SourceFile::path) == 0)
+            rig.files.push_back({name, text});
+        return text;
+    };
+    DeviceSpec device{section.name(), section.origin(), driver,
+                      driver->read_device != nullptr
+                          ? driver->read_device(section)
+                          : driver->read_device_and_files(section, keep)};
     if (section.has("fault_codes")) device.fault_codes = section.quantities("fault_codes", {});
     section.finish();
     return device;
@@ -53,10 +62,12 @@ void refuse_pair(const Section& section, const DeviceSpec& device, const DeviceS
 
 template <class Wired>
 Wired read_wiring(const Rig& rig, Section& section, const Unit& unit,
+                  std::optional<Wired> (DeviceSetup::*own)(Section&, const Unit&) const,
                   Wired (*Driver::*read)(Section&, const Unit&)) {
     const std::size_t device = section.parsed(
         "device", [&](const std::string& name) { return index_of(rig.devices, name, "device"); });
-    Wired wiring = (rig.devices[device].driver->*read)(section, unit);
+    const std::optional<Wired> by_device = (*rig.devices[device].setup.*own)(section, unit);
+    Wired wiring = by_device ? *by_device : (rig.devices[device].driver->*read)(section, unit);
     wiring.device = device;
     return wiring;
 }
@@ -93,11 +104,11 @@ const std::vector<std::string>& output_keys() {
 }
 
 InputWiring read_input(const Rig& rig, Section& section, const Unit& unit) {
-    return read_wiring(rig, section, unit, &Driver::read_input);
+    return read_wiring(rig, section, unit, &DeviceSetup::read_input, &Driver::read_input);
 }
 
 OutputWiring read_output(const Rig& rig, Section& section, const Unit& unit) {
-    return read_wiring(rig, section, unit, &Driver::read_output);
+    return read_wiring(rig, section, unit, &DeviceSetup::read_output, &Driver::read_output);
 }
 
 void check_wiring(const Rig& rig) {

@@ -37,7 +37,7 @@ OutputWiring read_any_output(Section& section, const Unit& unit) {
         if (!driver.output_mark.empty() && section.has(driver.output_mark))
             return driver.read_output(section, unit);
     }
-    section.fail("the key \"channel\" is missing");
+    return drivers().back().read_output(section, unit);
 }
 
 }  // namespace

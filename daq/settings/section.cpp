@@ -50,6 +50,10 @@ void Section::finish() const {
     }
 }
 
+void Section::pass_over() {
+    for (const Setting& child : table_.children) read_.insert(child.name);
+}
+
 std::string Section::only_one_of(const std::vector<std::string>& keys) const {
     std::vector<std::string> found;
     std::ranges::copy_if(keys, std::back_inserter(found),

@@ -28,6 +28,8 @@ public:
     void allow(const std::vector<std::string>& keys) const;
     /// Refuses a key that nothing has read: it does not apply to this kind of entry.
     void finish() const;
+    /// Takes every key as read.
+    void pass_over();
 
     /// Which one of `keys` is here.
     [[nodiscard]] std::string only_one_of(const std::vector<std::string>& keys) const;

@@ -8,6 +8,7 @@ dewline_list(dewline_daq
     modbus
     replay
     fmu
+    program
     text)
 target_link_libraries(dewline_daq PUBLIC dewline_reduction 
   PRIVATE ${CMAKE_DL_LIBS} ${LXI} ${TIRPC} Threads::Threads PkgConfig::comedi PkgConfig::modbus PkgConfig::pugixml PkgConfig::uchardet PkgConfig::zip

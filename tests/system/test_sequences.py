@@ -15,8 +15,10 @@ import shutil
 import signal
 import sqlite3
 import subprocess
+import sys
 import time
 
+import talkers
 from bench import BATH, Box, write_bench
 from harness import DEWLINE, ROOT, Service, dewline, eventually, running
 
@@ -33,14 +35,42 @@ outputs.lamp = { device = "box", register = "holding", channel = 1, format = "ui
 equation = "excess[1] = 3 K"
 free = ["share"]
 """  # noqa: E501
+OTHERS = """[devices]
+supply = {{ driver = "text", profile = "scpi-supply", {}, poll = 0.1, timeout = 0.5 }}
+room = {{ driver = "program", command = ["{}", "room.py"], poll = 0.1 }}
+[channels]
+T_room = {{ device = "room", unit = "C" }}
+[outputs.guard_heater]
+device = "supply"
+variable = "voltage_setting"
+unit = "V"
+value = ["0 V", "20 V"]
+safe = "0 V"
+when_armed = "12 V"
+[safety]
+trip = ["contactor", "heater", "guard_heater"]
+"""
+ROOM = """import os, dewline_device
+class Room(dewline_device.Device):
+    def read(self, variables):
+        if os.path.exists("crash"):
+            os.remove("crash")
+            os._exit(1)
+        return {"T_room": 21}
+dewline_device.serve(Room())
+"""
 STEPS = 120
 
 
 class Lab:
-    def __init__(self, folder, box, seed):
+    def __init__(self, folder, box, supply, seed):
         self.folder, self.box, self.chance = folder, box, random.Random(seed)
         self.database, self.rig = folder / "run.db", write_bench(folder, box, LINES, timeout=0.3)
         self.rig.write_text(self.rig.read_text().replace("format = 1", "format = 2"))
+        self.supply, others = supply, OTHERS.format(supply.address, sys.executable)
+        (folder / "others.toml").write_text('format = 2\ninclude = "bench.toml"\n' + others)
+        self.rig.write_text(self.rig.read_text().replace("bench.toml", "others.toml"))
+        (folder / "room.py").write_text(ROOM)
         (folder / "matrix.csv").write_text(MATRIX)
         self.reported, self.tally, self.spare = set(), collections.Counter(), 0
         self.unseen = []
@@ -132,6 +162,8 @@ class Lab:
             "report": ("report", database, "-o", new(".pdf")),
             "ctl": ("ctl", self.chance.choice(["stop", "status", "raw"]), *there),
             "safe": ("safe", rig),
+            "try": ("try", "scpi-supply", self.supply.place, "--set", "output=1"),
+            "devices": ("devices", self.supply.place),
             "commission": ("commission", rig, "--db", database, "--listen", "127.0.0.1:0"),
             "learn": ("commission", rig, "--db", database, "--from-run", "last"),
             "run": ("run", rig, "--db", database, "--listen", "127.0.0.1:0"),
@@ -150,6 +182,8 @@ class Lab:
             "events": [0],
             "summary": [0],
             "safe": [1],
+            "try": [1],
+            "devices": [1],
             "run": [1],
             "commission": [1],
         }
@@ -179,7 +213,12 @@ class Lab:
             self.service.wait_for(lambda state: state["matrix"]["activity"] != "by_hand")
 
     def fault(self):
-        fault = self.chance.choice(["deaf", "silent", "open", "hot", "changed", "noise"])
+        faults = ["deaf", "silent", "open", "hot", "changed", "noise", "away", "babble", "crash"]
+        fault = self.chance.choice(faults)
+        self.supply.away |= fault == "away"
+        self.supply.mishaps += ["garbled", "partial"] * (fault == "babble")
+        if fault == "crash":
+            (self.folder / "crash").touch()
         self.box.deaf |= fault == "deaf"
         self.box.silent |= fault == "silent"
         self.box.inputs[BATH] = {"open": -32768, "hot": 900}.get(fault, self.box.inputs[BATH])
@@ -188,7 +227,8 @@ class Lab:
             self.box.holding[1] = 7
 
     def mend(self):
-        self.box.deaf = self.box.silent = False
+        self.box.deaf = self.box.silent = self.supply.away = False
+        self.supply.mishaps.clear()
         self.box.inputs[BATH] = 250
 
     def displace(self):
@@ -217,14 +257,16 @@ class Lab:
             self.assert_off()
         self.mend()
         eventually(lambda: not any(map(running, guards)))
-        assert self.box.off, self.service.log
+        self.assert_off()
         self.check_record()
         self.service.__exit__()
+        (self.folder / "crash").unlink(missing_ok=True)
         self.start()
 
     def assert_off(self):
         self.tally["said to be safe"] += 1
         assert self.box.off, self.service.log
+        assert self.supply.instrument.setting == 0, self.service.log
 
     @staticmethod
     def points_in(database):
@@ -251,8 +293,8 @@ class Lab:
 
 def run_sequence(folder, seed):
     folder.mkdir()
-    with Box(serial=seed % 2 == 0) as box:
-        lab = Lab(folder, box, seed)
+    with Box(serial=seed % 2 == 0) as box, talkers.Talker(talkers.Supply()) as supply:
+        lab = Lab(folder, box, supply, seed)
         try:
             for _ in range(STEPS):
                 lab.step()
@@ -277,7 +319,6 @@ def test_every_command_that_can_touch_a_run_is_among_them(tmp_path):
     listed = set(re.findall(r"^  (\w+)  ", dewline("--help").stdout.split("Subcommands")[1], re.M))
     apart = {
         "init",
-        "devices",
         "tune",
         "thermocouple",
         "fluid",
@@ -286,7 +327,7 @@ def test_every_command_that_can_touch_a_run_is_among_them(tmp_path):
         "rank",
         "march",
     }
-    with Box() as box:
-        lab = Lab(tmp_path, box, 0)
+    with Box() as box, talkers.Talker(talkers.Supply()) as supply:
+        lab = Lab(tmp_path, box, supply, 0)
         lab.service.end()
     assert listed - apart == {words[0] for words in lab.commands().values()} | {"view"}

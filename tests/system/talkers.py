@@ -1,5 +1,5 @@
-"""Instruments that speak text. Each is written from its maker's list of commands, or from the public
-drivers that its profile names, and not from the profile. What one does not know is an error."""
+"""Instruments that speak text. Each is written from its maker's list of commands, or from the
+public drivers that its profile names, and not from the profile. An unknown command is an error."""
 
 import contextlib
 import os
@@ -190,7 +190,7 @@ class Yokogawa(Scpi):
 
 
 class Keithley2700(Scpi):
-    """Channel 105 has a type T thermocouple. Outside a scan, only the front panel's settings count."""
+    """Channel 105 has a type T couple. Outside a scan, only the front panel's settings count."""
 
     NAME = "KEITHLEY INSTRUMENTS INC.,MODEL 2700,1,B09"
     WORDS = (

@@ -198,10 +198,9 @@ private:
                        ? format_clock(seconds)
                        : format_moment(seconds - 86'400.0 * (from_1904_ ? 24'107 : 25'569));
         }
-        std::string text = shown == Shown::number ? fmt::format("{}", *number)
-                                                  : fmt::format("{:.15g}", 100 * *number);
-        if (could_be_grouped(text)) text += '0';
-        return shown == Shown::number ? text : text + "%";
+        if (shown == Shown::number) return sheet_cell(*number);
+        const std::string text = fmt::format("{:.15g}", 100 * *number);
+        return text + (could_be_grouped(text) ? "0%" : "%");
     }
 
     std::string sheet_text(const pugi::xml_document& sheet) {
@@ -236,9 +235,7 @@ private:
             spend(content.size() + column - written);
             text.append(column - written, '\t');
             written = column;
-            std::ranges::replace_if(content, [](char c) { return c == '\n' || c == '\r'; }, ' ');
-            const bool plain = content.find_first_of("\t\"#") == std::string::npos;
-            text += plain ? content : '"' + replace_all(content, "\"", "\"\"") + '"';
+            text += sheet_cell(std::move(content));
         }
     }
 
@@ -250,6 +247,17 @@ private:
 };
 
 }  // namespace
+
+std::string sheet_cell(std::string content) {
+    std::ranges::replace_if(content, [](char c) { return c == '\n' || c == '\r'; }, ' ');
+    const bool plain = content.find_first_of("\t\"#") == std::string::npos;
+    return plain ? content : '"' + replace_all(content, "\"", "\"\"") + '"';
+}
+
+std::string sheet_cell(double number) {
+    const std::string text = fmt::format("{}", number);
+    return could_be_grouped(text) ? text + '0' : text;
+}
 
 std::vector<SheetText> read_workbook(const std::string& bytes, const std::string& file,
                                      const std::string& sheet) {

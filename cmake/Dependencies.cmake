@@ -12,6 +12,7 @@ find_library(LXI lxi REQUIRED)
 # Debian's liblxi needs this, and does not say so.
 find_library(TIRPC tirpc REQUIRED)
 pkg_check_modules(comedi REQUIRED IMPORTED_TARGET comedilib)
+pkg_check_modules(freexl REQUIRED IMPORTED_TARGET freexl)
 pkg_check_modules(modbus REQUIRED IMPORTED_TARGET libmodbus)
 pkg_check_modules(pugixml REQUIRED IMPORTED_TARGET pugixml)
 pkg_check_modules(uchardet REQUIRED IMPORTED_TARGET uchardet)

@@ -11,5 +11,6 @@ dewline_list(dewline_daq
     program
     text)
 target_link_libraries(dewline_daq PUBLIC dewline_reduction 
-  PRIVATE ${CMAKE_DL_LIBS} ${LXI} ${TIRPC} Threads::Threads PkgConfig::comedi PkgConfig::modbus PkgConfig::pugixml PkgConfig::uchardet PkgConfig::zip
+  PRIVATE ${CMAKE_DL_LIBS} ${LXI} ${TIRPC} Threads::Threads PkgConfig::comedi PkgConfig::freexl PkgConfig::modbus
+    PkgConfig::pugixml PkgConfig::uchardet PkgConfig::zip
     nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus)

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "control/rig/needs.hpp"
 #include "control/rig_file/calibration.hpp"
@@ -46,11 +46,7 @@ double survey_times(Log& log, LoggedRig& result) {
     result.duration = Seconds{stamp.t};
     if (steps.empty()) throw InputError({log.file()}, "its rows are not at different times");
     result.start = log.start();
-    if (log.skipped() > 0) {
-        result.notes.push_back(fmt::format(
-            "{} lines within the table are not data, and were skipped: the first is line {}",
-            log.skipped(), log.first_skipped()));
-    }
+    std::ranges::copy(log.notes(), std::back_inserter(result.notes));
     std::ranges::sort(steps);
     // The steady window is counted in rows.
     if (quickest < steps[steps.size() / 2] / 1.5)
@@ -273,6 +269,11 @@ std::string device_table(const std::filesystem::path& path, const TableOptions& 
     if (options.decimal)
         text += fmt::format("decimal = \"{}\"\n", decimal_mark_names[*options.decimal]);
     if (options.dates) text += fmt::format("dates = \"{}\"\n", date_order_names[*options.dates]);
+    if (!options.time.empty()) text += fmt::format("time = {}\n", toml_string(options.time));
+    if (options.interval) text += fmt::format("interval = \"{} s\"\n", *options.interval);
+    if (!options.missing.empty())
+        text += fmt::format("missing = [{:.17e}]\n", fmt::join(options.missing, ", "));
+    if (!options.usual_codes) text += "usual_codes = false\n";
     for (const auto& [column, unit] : options.units)
         text += fmt::format("units.{} = {}\n", toml_string(column), toml_string(unit));
     return text;

@@ -96,8 +96,14 @@ ByteStream::ByteStream(const std::filesystem::path& path)
 }
 
 std::string ByteStream::next() {
-    std::string bytes(block, '\0');
-    bytes.resize(std::fread(bytes.data(), 1, bytes.size(), file_.get()));
+    // Most files are far smaller than a block.
+    std::string bytes(block / 64, '\0');
+    std::size_t count = std::fread(bytes.data(), 1, bytes.size(), file_.get());
+    if (count == bytes.size()) {
+        bytes.resize(block);
+        count += std::fread(&bytes[count], 1, block - count, file_.get());
+    }
+    bytes.resize(count);
     if (std::ferror(file_.get()) != 0) throw unreadable(name_);
     return bytes;
 }
@@ -119,7 +125,7 @@ TextDecoder::TextDecoder(std::string file, std::string encoding)
 
 std::string TextDecoder::decode(const std::string& bytes) {
     if (!started_ && (bytes.starts_with("PK\x03\x04") || bytes.starts_with("\xD0\xCF\x11\xE0")))
-        throw InputError({file_}, "this is an archive or an old workbook: save it as CSV or .xlsx");
+        throw InputError({file_}, "this is an archive or a workbook, and not text");
     if (!started_ && encoding_.empty()) encoding_ = wide_encoding(bytes);
     if (encoding_.empty()) encoding_ = narrow_encoding(bytes);
     const std::string all = bytes_left_ + bytes;

@@ -2,7 +2,8 @@
 
 #include <memory>
 
-#include "daq/log/log_layout.hpp"
+#include "daq/log/log_clock.hpp"
+#include "daq/log/missing_codes.hpp"
 #include "daq/table/record_stream.hpp"
 #include "reduction/numeric.hpp"
 #include "reduction/text/error.hpp"
@@ -42,32 +43,24 @@ public:
     void rewind();
 
     /// Of the first row, in seconds since 1970, if it has a date. A time with no zone is UTC.
-    [[nodiscard]] double start() const { return start_; }
+    [[nodiscard]] double start() const { return clock_->start(); }
     /// Why the dates cannot be trusted, or empty.
     [[nodiscard]] const std::string& doubt() const { return doubt_; }
     /// Throws unless there are times and they can be trusted.
     void require_times() const;
     /// The lines within the table that were neither data nor a repeated heading, so far.
     [[nodiscard]] std::size_t skipped() const { return skipped_; }
-    [[nodiscard]] std::size_t first_skipped() const { return first_skipped_; }
+    /// What a user should know of the rows so far: what was left out, assumed or odd.
+    [[nodiscard]] std::vector<std::string> notes() const;
 
 private:
-    /// What LabVIEW's headings say of the rows that follow them.
-    struct Segment {
-        double date = unknown;
-        double clock = unknown;
-        double x_0 = 0;
-        double step = unknown;
-        std::size_t rows = 0;
-    };
-
+    [[nodiscard]] bool is_data(const CsvRecord& record) const;
     std::optional<CsvRecord> next_record();
-    void note_heading(const CsvRecord& record);
+    void pass_over(const CsvRecord& record);
+    void skip(std::size_t line);
     void survey();
-    void survey_date(const std::string& cell);
-    [[nodiscard]] double number(const std::string& cell) const;
-    double stamped_time(const CsvRecord& record);
-    double elapsed_time(const CsvRecord& record);
+    void watch_width(const CsvRecord& record);
+    void read_row(const CsvRecord& record);
 
     std::filesystem::path path_;
     TableOptions options_;
@@ -75,12 +68,14 @@ private:
     LogLayout layout_;
     std::vector<LogColumn> channels_;
     std::string doubt_;
+    std::string assumption_;
 
+    std::unique_ptr<LogClock> clock_;
+    std::vector<MissingCodes> codes_;
     Row row_;
-    Segment segment_;
-    /// What is added to the file's own times, so that they start at 0 and never start again.
-    double shift_ = unknown;
-    double start_ = unknown;
+    std::size_t rows_ = 0;
+    std::size_t width_ = 0;
+    std::string change_of_width_;
     std::size_t skipped_ = 0;
     std::size_t first_skipped_ = 0;
 };

@@ -1,7 +1,6 @@
 #include "daq/log/log_cell.hpp"
 
 #include <algorithm>
-#include <cmath>
 
 #include "daq/table/time_stamp.hpp"
 #include "reduction/text/text.hpp"
@@ -47,8 +46,25 @@ CellKind kind_of_cell(std::string_view cell) {
     return std::ranges::count(words, word) > 0 ? CellKind::no_reading : CellKind::text;
 }
 
-bool is_overload(double value) {
-    return std::abs(value) > 9e37 || std::abs(value) == 999'999'999;
+bool is_summary_word(std::string_view cell) {
+    const std::string word = lower_case({cell.begin(), std::ranges::find_if_not(cell, is_letter)});
+    constexpr std::array words{"avg",     "ave", "average", "mean",      "median", "min",
+                               "minimum", "max", "maximum", "std",       "stdev",  "stddev",
+                               "sd",      "sum", "total",   "mittelwert"};
+    return std::ranges::count(words, word) > 0;
+}
+
+bool same_shape(std::span<const std::string> cells, std::span<const std::string> others) {
+    const auto kind = [](const std::string& cell) {
+        const CellKind found = kind_of_cell(cell);
+        return found == CellKind::no_reading ? CellKind::number : found;
+    };
+    return std::ranges::equal(cells, others, {}, kind, kind) &&
+           std::ranges::count(cells, CellKind::number, kind_of_cell) > 0;
+}
+
+std::optional<double> rough_number(const std::string& cell) {
+    return parse_number(replace_all(cell, ",", "."));
 }
 
 bool looks_like_data(std::span<const std::string> cells) {

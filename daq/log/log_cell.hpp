@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <span>
 #include <string>
 
@@ -17,10 +18,16 @@ enum class CellKind : std::uint8_t {
 
 CellKind kind_of_cell(std::string_view cell);
 
-/// ±9.9E+37 and ±999999999, which scanners and recorders write for an overload.
-bool is_overload(double value);
+/// "Average", "Max:", "Total".
+bool is_summary_word(std::string_view cell);
 
 /// It has a number, and no more text than anything else.
 bool looks_like_data(std::span<const std::string> cells);
+
+/// They have a number, and the same kind of cell in each place.
+bool same_shape(std::span<const std::string> cells, std::span<const std::string> others);
+
+/// With either decimal mark, to judge what a column is.
+std::optional<double> rough_number(const std::string& cell);
 
 }  // namespace dewline

@@ -1,17 +1,14 @@
 #include <algorithm>
 #include <ranges>
 #include <set>
+#include <utility>
 
-#include <fmt/core.h>
-
+#include "daq/log/log_heading.hpp"
 #include "daq/log/log_layout.hpp"
-#include "daq/table/table.hpp"
 #include "reduction/text/text.hpp"
 
 namespace dewline {
 namespace {
-
-using Use = LogColumn::Role;
 
 constexpr std::size_t most_heading_rows = 40;
 
@@ -20,12 +17,8 @@ bool among(std::string_view text, std::initializer_list<std::string_view> words)
 }
 
 bool is_unit(std::string_view text) {
-    if (text.starts_with('[') || text.starts_with('(')) return true;
-    try {
-        return !text.empty() && !is_digit(text[0]) && !parse_unit(text).symbol.empty();
-    } catch (const InputError&) {
-        return false;
-    }
+    return text.starts_with('[') || text.starts_with('(') ||
+           is_unit_symbol(usual_spelling(std::string(text)));
 }
 
 bool is_statistic(std::string_view text) {
@@ -35,10 +28,6 @@ bool is_statistic(std::string_view text) {
 bool is_units_row(const CsvRecord& row) {
     return among(row.cells.front(),
                  {"unit", "units", "unit:", "units:", "y_unit_label", "einheit", "単位"});
-}
-
-std::string cell_at(const CsvRecord* row, std::size_t place) {
-    return row != nullptr && place < row->cells.size() ? row->cells[place] : "";
 }
 
 /// Where blanks part the columns, they also part a unit from its name.
@@ -89,64 +78,6 @@ const CsvRecord* find_units(std::span<const CsvRecord> above, const CsvRecord* n
     return found;
 }
 
-Use role_by_name(const LogColumn& column) {
-    const std::string name = lower_case(column.name);
-    const bool in_time =
-        column.unit.empty() || among(column.unit, {"s", "sec", "ms", "min", "h", "hr"});
-    if (column.name == "t"
-            ? in_time
-            : among(name, {"time", "x_value", "timestamp", "time stamp", "elapsed", "elapsed time",
-                           "relative time", "seconds", "secs", "sec", "time_s", "t_s", "epoch",
-                           "unix time", "zeit", "temps", "tiempo", "時間", "時刻"}))
-        return Use::elapsed;
-    if (among(name, {"ms", "msec", "millisecond", "milliseconds"})) return Use::milliseconds;
-    const bool counts =
-        among(name, {"scan", "scan number", "sweep", "sweep #", "record", "no", "no.", "nr", "nr.",
-                     "#", "index", "sample", "row", "number", "番号"});
-    const bool remarks = name.starts_with("alarm") ||
-                         among(name, {"comment", "comments", "message", "note", "notes"});
-    return counts || remarks ? Use::other : Use::value;
-}
-
-Use role_of(const LogColumn& column, std::span<const CsvRecord> data) {
-    std::array<std::size_t, 5> kinds{};
-    for (const CsvRecord& row : data)
-        ++kinds.at(static_cast<std::size_t>(kind_of_cell(cell_at(&row, column.place))));
-    const auto count = [&](CellKind kind) { return kinds.at(static_cast<std::size_t>(kind)); };
-    if (count(CellKind::time) > count(CellKind::number)) return Use::stamp;
-    if (count(CellKind::text) > 0 && count(CellKind::number) == 0) return Use::other;
-    if (column.heading.empty() && count(CellKind::empty) == data.size()) return Use::other;
-    return role_by_name(column);
-}
-
-/// The steps of the first column, if all of them are upward.
-std::vector<double> rises(std::span<const CsvRecord> data) {
-    std::vector<double> steps;
-    std::optional<double> last;
-    for (const CsvRecord& row : data) {
-        const std::optional<double> value = parse_number(replace_all(row.cells.front(), ",", "."));
-        if (!value || (last && *value <= *last)) return {};
-        if (last) steps.push_back(*value - *last);
-        last = value;
-    }
-    return steps;
-}
-
-/// A first column in a language that is not listed above.
-void judge_first_column(std::vector<LogColumn>& columns, std::span<const CsvRecord> data) {
-    LogColumn& first = columns.front();
-    const std::vector<double> steps = rises(data);
-    if (first.role != Use::value || columns.size() < 2 || steps.empty()) return;
-    const bool timed = std::ranges::any_of(columns, [](const LogColumn& column) {
-        return column.role == Use::stamp || column.role == Use::elapsed;
-    });
-    if (timed && steps.size() > 1 &&
-        std::ranges::all_of(steps, [](double step) { return step == 1; }))
-        first.role = Use::other;
-    if (!timed && (first.heading.empty() || among(first.unit, {"s", "sec", "ms", "min", "h"})))
-        first.role = Use::elapsed;
-}
-
 const CsvRecord* find_names(const std::vector<CsvRecord>& rows, std::size_t width) {
     const CsvRecord* names = nullptr;
     double best = 0;
@@ -160,11 +91,68 @@ const CsvRecord* find_names(const std::vector<CsvRecord>& rows, std::size_t widt
     return names;
 }
 
-void name_the_unnamed(LogLayout& layout) {
-    for (LogColumn& column : layout.columns) {
-        if (column.heading.empty())
-            column.name = column.heading = fmt::format("(unnamed column {})", column.place + 1);
+/// The row as another separator parts it, if that gives a cell for each column.
+CsvRecord parted_anew(const CsvRecord& row, char separator, std::size_t width) {
+    if (row.cells.size() >= width) return row;
+    const std::string text = replace_all(join(row.cells, std::string(1, separator)), "\"", "'");
+    for (const char other : {'\t', ';', ',', '|', ' '}) {
+        if (static_cast<std::size_t>(std::ranges::count(text, other)) >= CsvReader::most_columns)
+            continue;
+        std::optional<CsvRecord> tried = CsvReader(text, other, {}, row.line).next();
+        if (tried && other == ' ') tried = rejoined(*tried);
+        if (tried && tried->cells.size() == width) return *tried;
     }
+    return row;
+}
+
+/// Up to its last number: remarks at the end of a row need no heading.
+std::size_t width_of_numbers(std::span<const CsvRecord> data) {
+    std::size_t width = 1;
+    for (const CsvRecord& row : data) {
+        for (std::size_t place = width; place < row.cells.size(); ++place) {
+            if (kind_of_cell(row.cells[place]) == CellKind::number) width = place + 1;
+        }
+    }
+    return width;
+}
+
+/// For rows such as "probe_a,1101,Ohm" and "Pot is at 50.0 C after 10 s".
+void name_from_words(std::span<const CsvRecord> data, LogLayout& layout) {
+    const auto word = [&](std::size_t place) {
+        const std::string& cell = cell_of(data.front(), place);
+        const auto same = std::ranges::count(
+            data, cell, [&](const CsvRecord& row) { return cell_of(row, place); });
+        return kind_of_cell(cell) == CellKind::text && 4 * same > 3 * std::ssize(data) ? cell : "";
+    };
+    std::vector<std::string> words;
+    for (std::size_t place = 0; place < layout.columns.size() && data.size() > 1; ++place) {
+        if (!word(place).empty()) words.push_back(word(place));
+        if (!word(place).empty() || kind_of_cell(cell_of(data.front(), place)) == CellKind::time)
+            continue;
+        LogColumn& column = layout.columns[place];
+        column.heading = join(std::exchange(words, {}), " ");
+        while (column.heading.ends_with(':') || column.heading.ends_with('='))
+            column.heading.pop_back();
+        column.name = name_and_unit(column.heading).name;
+        column.unit = name_and_unit(column.heading).unit;
+        if (!column.heading.empty()) layout.labels[place - 1] = cell_of(data.front(), place - 1);
+        // Where names come first, a lone word before the next number is its name.
+        std::string unit = usual_spelling(word(place + 1));
+        if (unit.ends_with(',') || unit.ends_with(';')) unit.pop_back();
+        const bool names_next = !column.heading.empty() &&
+                                kind_of_cell(cell_of(data.front(), place + 2)) == CellKind::number;
+        if (!is_unit_symbol(unit) || names_next) continue;
+        column.unit = unit;
+        ++place;
+    }
+}
+
+/// Of the column at `place`, from the row of units.
+std::string unit_below(const CsvRecord* units, std::size_t place, bool paired) {
+    if (units == nullptr || (is_units_row(*units) && (place == 0 || (paired && place % 2 == 0))))
+        return {};
+    const Table::Column bracketed = split_heading(cell_of(*units, place));
+    return usual_spelling(bracketed.name.empty() ? bracketed.unit : cell_of(*units, place));
 }
 
 }  // namespace
@@ -174,16 +162,21 @@ void describe_columns(std::span<const CsvRecord> above, std::span<const CsvRecor
     std::vector<CsvRecord> rows;
     for (const CsvRecord& row : above.last(std::min(above.size(), most_heading_rows)))
         rows.push_back(layout.separator == ' ' ? rejoined(row) : row);
-    // Remarks at the end of a row need no heading.
-    std::size_t width = 1;
-    std::size_t widest = 1;
-    for (const CsvRecord& row : data) {
-        widest = std::max(widest, row.cells.size());
-        for (std::size_t place = width; place < row.cells.size(); ++place) {
-            if (kind_of_cell(row.cells[place]) == CellKind::number) width = place + 1;
-        }
-    }
+    const std::size_t width = width_of_numbers(data);
+    const auto cells = [](const CsvRecord& row) { return row.cells.size(); };
+    std::size_t widest = std::ranges::max(data | std::views::transform(cells));
     const CsvRecord* names = find_names(rows, width);
+    if (names == nullptr && !rows.empty() && rows.back().cells.size() == data.front().width &&
+        width_of_numbers(data.first(1)) < width) {
+        // Later rows outgrow the headings, which is an error when they are reached.
+        widest = data.front().width;
+        names = find_names(rows, widest);
+    }
+    if (names == nullptr) {
+        for (CsvRecord& row : std::span(rows).last(std::min<std::size_t>(rows.size(), 2)))
+            row = parted_anew(row, layout.separator, width);
+        names = find_names(rows, width);
+    }
     const CsvRecord* units = find_units(rows, names);
     if (names != nullptr) {
         layout.heading_line = names->line;
@@ -193,22 +186,15 @@ void describe_columns(std::span<const CsvRecord> above, std::span<const CsvRecor
     // LabVIEW puts each unit under its channel's X_Value, where every channel has one.
     const bool paired = std::ranges::count(layout.headings, "X_Value") > 1;
     for (std::size_t place = 0; place < std::max(widest, layout.headings.size()); ++place) {
-        LogColumn column{.heading = cell_at(names, place), .place = place};
-        const Table::Column parts = split_heading(column.heading);
-        const bool own =
-            !parts.name.empty() && (column.heading.ends_with(']') || is_unit(parts.unit));
-        column.name = own ? parts.name : column.heading;
-        const bool labels =
-            units != nullptr && is_units_row(*units) && (place == 0 || (paired && place % 2 == 0));
-        const std::string below = labels ? "" : cell_at(units, place);
-        const Table::Column bracketed = split_heading(below);
-        column.unit = bracketed.name.empty() ? bracketed.unit : below;
-        if (own && column.unit.empty()) column.unit = parts.unit;
-        column.role = role_of(column, data);
-        layout.columns.push_back(column);
+        const std::string heading = names != nullptr ? cell_of(*names, place) : "";
+        const Table::Column parts = name_and_unit(heading);
+        const std::string below = unit_below(units, place, paired);
+        layout.columns.push_back({.heading = heading,
+                                  .name = parts.name,
+                                  .unit = below.empty() ? parts.unit : below,
+                                  .place = place});
     }
-    judge_first_column(layout.columns, data);
-    name_the_unnamed(layout);
+    if (names == nullptr) name_from_words(data, layout);
 }
 
 }  // namespace dewline

@@ -3,20 +3,24 @@
 #include <algorithm>
 #include <map>
 
+#include "daq/log/log_heading.hpp"
 #include "reduction/text/error.hpp"
+#include "reduction/text/text.hpp"
 
 namespace dewline {
 namespace {
 
 constexpr std::size_t most_sampled = 1000;
+constexpr std::size_t most_preamble = 300;
 
 /// The start of a file, split by one separator.
 struct Sampled {
     char separator = ',';
     std::vector<CsvRecord> records;
+    /// For each record, what it starts with if it may be data.
+    std::vector<std::optional<CellKind>> leads;
     /// For each kind of first cell, how many numbers and times there are in such rows of data.
     std::map<CellKind, double> weight;
-    std::optional<InputError> trouble;
 
     [[nodiscard]] CellKind lead() const {
         return std::ranges::max_element(weight, {}, [](const auto& entry) { return entry.second; })
@@ -25,102 +29,205 @@ struct Sampled {
     [[nodiscard]] double score() const { return weight.empty() ? 0 : weight.at(lead()); }
 };
 
-Sampled sample(std::string_view head, char separator, const std::string& file) {
+/// With `wordy`, a row that is mostly words is data too if the row beside it has its shape.
+void weigh(Sampled& found, bool wordy) {
+    const std::vector<CsvRecord>& records = found.records;
+    found.leads.assign(records.size(), std::nullopt);
+    for (std::size_t i = 0; i < records.size(); ++i) {
+        const std::vector<std::string>& cells = records[i].cells;
+        const auto alike = [&](std::size_t other) {
+            return wordy && other < records.size() && same_shape(cells, records[other].cells);
+        };
+        const bool repeats = alike(i - 1) || alike(i + 1);
+        if (!repeats && !looks_like_data(cells)) continue;
+        const CellKind lead = kind_of_cell(cells.front());
+        found.leads[i] = lead;
+        // A heading's "Samples 10 10" starts with a word, as data seldom does.
+        const double trust = lead == CellKind::text ? 0.1 : 1;
+        const double word = repeats ? 0 : -trust / 2;
+        for (const std::string& cell : cells) {
+            const CellKind kind = kind_of_cell(cell);
+            if (kind != CellKind::empty)
+                found.weight[lead] += kind == CellKind::text ? word : trust;
+        }
+    }
+}
+
+Sampled sample(std::string_view head, char separator, bool wordy) {
     Sampled found{separator};
-    CsvReader reader(head, separator, file);
+    CsvReader reader(head, separator, {});
     try {
         while (found.records.size() < most_sampled) {
             std::optional<CsvRecord> record = reader.next();
             if (!record) break;
             found.records.push_back(std::move(*record));
         }
-    } catch (const InputError& error) {
-        found.trouble = error;  // It may come only of trying the wrong separator.
+    } catch (const InputError&) {  // NOLINT(bugprone-empty-catch): the separator may be wrong.
     }
-    for (const CsvRecord& record : found.records) {
-        if (!looks_like_data(record.cells)) continue;
-        const CellKind lead = kind_of_cell(record.cells.front());
-        // A heading's "Samples 10 10" starts with a word, as data seldom does.
-        const double trust = lead == CellKind::text ? 0.1 : 1;
-        for (const std::string& cell : record.cells) {
-            const CellKind kind = kind_of_cell(cell);
-            if (kind != CellKind::empty)
-                found.weight[lead] += kind == CellKind::text ? -trust / 2 : trust;
-        }
-    }
+    weigh(found, wordy);
     return found;
 }
 
-std::optional<LogLayout> lay_out(const Sampled& sampled) {
-    if (sampled.score() <= 0) return std::nullopt;
-    LogLayout layout{.separator = sampled.separator, .lead = sampled.lead()};
+/// A table that has been found, before its columns have roles.
+struct Found {
+    LogLayout layout;
+    std::vector<CsvRecord> data;
+    std::size_t above = 0;
+};
+
+/// Numbers above a table are told from it by the table's size, and by its headings being new.
+bool supersedes(std::span<const CsvRecord> records, std::size_t first, std::size_t rows,
+                std::size_t width) {
+    if (rows <= first) return false;
+    const auto before = records.first(first);
+    return std::ranges::any_of(
+        before.last(std::min<std::size_t>(first, 3)), [&](const CsvRecord& row) {
+            return row.cells.size() >= width && !looks_like_data(row.cells) &&
+                   std::ranges::count(before, row.cells.front(), [](const CsvRecord& other) {
+                       return other.cells.front();
+                   }) == 1;
+        });
+}
+
+/// The table starts with the first run of rows of data that has one of the usual width. Where they
+/// start with a word, as a heading's rows do, it is the longest run.
+std::size_t first_row(const Sampled& sampled, CellKind lead) {
     const std::span records(sampled.records);
-    const auto is_data = [&](const CsvRecord& record) {
-        return kind_of_cell(record.cells.front()) == layout.lead && looks_like_data(record.cells);
-    };
     std::map<std::size_t, std::size_t> widths;
-    for (const CsvRecord& record : records) {
-        if (is_data(record)) widths[record.cells.size()] += record.cells.size();
+    for (std::size_t i = 0; i < records.size(); ++i) {
+        if (sampled.leads[i] == lead) widths[records[i].cells.size()] += records[i].cells.size();
     }
     const std::size_t usual =
         std::ranges::max_element(widths, {}, [](const auto& entry) { return entry.second; })->first;
-
-    // The table starts with the first run of such rows that has one of the usual width. Where they
-    // start with a word, as a heading's rows do, it is the longest run.
     std::span<const CsvRecord> best;
     for (std::size_t first = 0; first < records.size(); ++first) {
         std::size_t end = first;
-        while (end < records.size() && is_data(records[end])) ++end;
+        while (end < records.size() && sampled.leads[end] == lead) ++end;
         const auto run = records.subspan(first, end - first);
         const bool fits = std::ranges::any_of(
             run, [&](const CsvRecord& row) { return row.cells.size() == usual; });
-        if (fits && (best.empty() || (layout.lead == CellKind::text && run.size() > best.size())))
+        const bool headless = !best.empty() && (best.data() == records.data() ||
+                                                (best.data() - 1)->cells.size() < usual);
+        if (fits && (best.empty() || (lead == CellKind::text && run.size() > best.size()) ||
+                     (headless && supersedes(records, first, run.size(), usual))))
             best = run;
         first = end;
     }
+    return static_cast<std::size_t>(best.data() - records.data());
+}
+
+/// The line just above the data without its #, if it is a comment.
+std::optional<CsvRecord> comment_above(std::string_view head, const LogLayout& layout) {
+    for (std::size_t line = 2; line < layout.first_line; ++line)
+        head.remove_prefix(head.find('\n') + 1);
+    if (layout.first_line < 2 || !head.starts_with('#')) return std::nullopt;
+    try {
+        return CsvReader(trim(head.substr(1, head.find('\n') - 1)), layout.separator, {},
+                         layout.first_line - 1)
+            .next();
+    } catch (const InputError&) {
+        return std::nullopt;
+    }
+}
+
+std::optional<Found> lay_out(const Sampled& sampled, std::string_view head) {
+    if (sampled.score() <= 0) return std::nullopt;
+    LogLayout layout{.separator = sampled.separator, .lead = sampled.lead()};
+    const std::span records(sampled.records);
+    std::size_t first = first_row(sampled, layout.lead);
+    layout.example = records[first].cells;
     // Rows with no number at all, as when every sensor is still off, belong to it too.
-    auto first = static_cast<std::size_t>(best.data() - records.data());
     const auto blank = [&](const CsvRecord& record) {
         return layout.lead == CellKind::time && record.cells.size() > 1 &&
                kind_of_cell(record.cells.front()) == CellKind::time &&
                std::ranges::count(record.cells, CellKind::text, kind_of_cell) == 0;
     };
     while (first > 0 && blank(records[first - 1])) --first;
-
     layout.first_line = records[first].line;
-    std::vector<CsvRecord> data;
-    std::ranges::copy_if(records.subspan(first), std::back_inserter(data), is_data);
-    describe_columns(records.first(first), data, layout);
-    return layout;
+
+    Found found{.layout = layout, .above = first};
+    for (std::size_t i = first; i < records.size(); ++i) {
+        if (sampled.leads[i] == layout.lead) found.data.push_back(records[i]);
+    }
+    describe_columns(records.first(first), found.data, found.layout);
+    const std::optional<CsvRecord> comment = comment_above(head, layout);
+    if (found.layout.heading_line == 0 && comment) {
+        describe_columns({&*comment, 1}, found.data, layout);
+        if (layout.columns.size() == layout.headings.size()) found.layout = layout;
+    }
+    return found;
+}
+
+std::optional<Found> find_table(std::string_view head, bool wordy) {
+    Sampled best;
+    for (const char separator : {'\t', ';', '|', ','}) {
+        Sampled tried = sample(head, separator, wordy);
+        if (tried.score() > best.score()) best = std::move(tried);
+    }
+    std::optional<Found> found = lay_out(best, head);
+    // Blanks are also within time stamps and headings, so they come last.
+    if (!found || found->layout.columns.size() < 2 || (best.separator == ',' && !wordy)) {
+        const Sampled blanks = sample(head, ' ', wordy);
+        if (blanks.score() > 1.01 * best.score()) return lay_out(blanks, head);
+    }
+    // One column with decimal commas splits in two under its one heading.
+    if (found && best.separator == ',' && found->layout.columns.size() == 2 &&
+        !time_named(found->layout.columns.front().name)) {
+        std::optional<Found> whole = lay_out(sample(head, ';', wordy), head);
+        if (whole && whole->layout.headings.size() == 1 &&
+            (found->layout.heading_line == 0 ||
+             found->layout.heading_line == whole->layout.heading_line) &&
+            whole->layout.headings.front().find_first_of(",\t") == std::string::npos)
+            return whole;
+    }
+    return found;
+}
+
+/// A logger's list of its channels is wordy too, but its data come after that, with headings.
+bool is_better(const Found& wordy, const Found& plain) {
+    if (wordy.data.back().line > plain.data.back().line)
+        return wordy.data.size() > plain.data.size() ||
+               (plain.layout.lead == CellKind::text &&
+                wordy.layout.heading_line > plain.data.back().line);
+    return plain.layout.heading_line == 0 && plain.data.size() < 10 &&
+           wordy.data.size() > 4 * plain.data.size();
+}
+
+/// For a file with no table, which may be because it cannot be split.
+[[noreturn]] void refuse(std::string_view head, const std::string& file) {
+    for (const char separator : {',', '\t', ';', '|'}) {
+        CsvReader reader(head, separator, file);
+        for (std::size_t count = 0; count < most_sampled && reader.next(); ++count) continue;
+    }
+    throw InputError({file, 1}, "there is no table of numbers in its first 1000 lines");
 }
 
 }  // namespace
 
-LogLayout find_log_layout(std::string_view head, const std::string& file) {
-    Sampled best;
-    for (const char separator : {'\t', ';', '|', ','}) {
-        Sampled tried = sample(head, separator, file);
-        if (tried.score() > best.score() || (best.score() <= 0 && tried.trouble))
-            best = std::move(tried);
+const std::string& cell_of(const CsvRecord& record, std::size_t place) {
+    static const std::string empty;
+    return place < record.cells.size() ? record.cells[place] : empty;
+}
+
+const LogColumn* LogLayout::with(LogColumn::Role role) const {
+    const auto found = std::ranges::find(columns, role, &LogColumn::role);
+    return found != columns.end() ? &*found : nullptr;
+}
+
+LogLayout find_log_layout(std::string_view head, const std::string& file,
+                          const TableOptions& options) {
+    std::optional<Found> found = find_table(head, false);
+    if (!found || found->data.size() < most_sampled / 2) {
+        std::optional<Found> wordy = find_table(head, true);
+        if (!found || (wordy && is_better(*wordy, *found))) found = std::move(wordy);
     }
-    std::optional<LogLayout> layout = lay_out(best);
-    // Blanks are also within time stamps and headings, so they come last.
-    if (!layout || layout->columns.size() < 2 || best.separator == ',') {
-        const Sampled blanks = sample(head, ' ', file);
-        if (blanks.score() > 1.01 * best.score()) return lay_out(blanks).value_or(LogLayout{});
-    }
-    // One column with decimal commas splits in two under its one heading.
-    if (layout && best.separator == ',' && layout->columns.size() == 2 &&
-        layout->heading_line == 0) {
-        const std::optional<LogLayout> whole = lay_out(sample(head, ';', file));
-        if (whole && whole->heading_line != 0 &&
-            whole->headings.front().find(',') == std::string::npos)
-            return *whole;
-    }
-    if (!layout && best.trouble) throw InputError(*best.trouble);
-    if (!layout)
-        throw InputError({file, 1}, "there is no table of numbers in its first 1000 lines");
-    return *layout;
+    if (!found) refuse(head, file);
+    const Origin origin{file, found->layout.first_line};
+    if (found->above > most_preamble && found->data.size() < most_preamble / 10)
+        throw InputError(origin,
+                         "most of the file is above this, and is no table: take that part out");
+    with_origin(origin, "the table", [&] { give_roles(found->data, options, found->layout); });
+    return found->layout;
 }
 
 }  // namespace dewline

@@ -15,6 +15,11 @@ ReplaySettings read_replay(Section& section) {
         replay.options.decimal = choice(section, "decimal", decimal_mark_names, "decimal mark");
     if (section.has("dates"))
         replay.options.dates = choice(section, "dates", date_order_names, "order of dates");
+    replay.options.time = section.text("time", "");
+    if (section.has("interval"))
+        replay.options.interval = section.positive("interval", parse_unit("s"));
+    if (section.has("missing")) replay.options.missing = section.quantities("missing", {});
+    replay.options.usual_codes = !section.has("usual_codes") || section.flag("usual_codes");
     Section units = section.child("units");
     for (const Setting& column : units.table().children)
         replay.options.units[column.name] = units.text(column.name);
@@ -47,7 +52,8 @@ ReplaySetup::ReplaySetup(Section& section) : settings(read_replay(section)) {}
 Driver replay_driver() {
     return {.name = "replay",
             .source = DataSource::replayed,
-            .device_keys = {"path", "encoding", "sheet", "decimal", "dates", "units"},
+            .device_keys = {"path", "encoding", "sheet", "decimal", "dates", "units", "time",
+                            "interval", "missing", "usual_codes"},
             .input_keys = {"column"},
             .read_device = read_setup<ReplaySetup>,
             .read_input = read_log_column,

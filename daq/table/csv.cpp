@@ -39,6 +39,7 @@ std::optional<CsvRecord> CsvReader::next() {
             if (!rest_.empty()) rest_.remove_prefix(1);
         }
         ++line_;
+        record.width = record.cells.size();
         while (!record.cells.empty() && record.cells.back().empty()) record.cells.pop_back();
         if (!record.cells.empty()) return record;
     }

@@ -13,6 +13,8 @@ struct CsvRecord {
     std::size_t line = 0;
     /// Unquoted and trimmed, without the empty ones at the end.
     std::vector<std::string> cells;
+    /// With those empty ones.
+    std::size_t width = 0;
 };
 
 /// Splits text into records by RFC 4180, with any separator. A space stands for a run of blanks.

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "daq/table/old_workbook.hpp"
 #include "daq/table/table.hpp"
 #include "daq/table/workbook.hpp"
 
@@ -26,13 +27,22 @@ RecordStream::RecordStream(const std::filesystem::path& path, const TableOptions
     : file_(path.string()), bytes_(path), decoder_(file_, options.encoding) {
     if (!std::filesystem::is_regular_file(path))
         throw InputError({file_}, "a log is read more than once, so it must be a plain file");
-    workbook_ = ended_ = is_workbook(ByteStream(path).next());
-    if (!workbook_) {
+    const std::string start = ByteStream(path).next();
+    if (is_tdms(start)) {
+        format_ = "TDMS";
+        notes_ = tdms_.emplace(path, options.sheet).notes();
+    }
+    ended_ = is_workbook(start) || is_old_workbook(start);
+    if (!ended_) {
         fill();
         return;
     }
-    std::vector<SheetText> sheets =
-        read_workbook(read_bytes(path, Table::most_bytes), file_, options.sheet);
+    format_ = is_workbook(start) ? "xlsx" : "xls";
+    if (is_old_workbook(start))
+        notes_.emplace_back(
+            "in an .xls file, formulas are read as empty, percentages as fractions and times to "
+            "the second: save it as .xlsx if that matters");
+    std::vector<SheetText> sheets = table_texts(path, options);
     lines_ = std::move(std::ranges::max_element(sheets, {}, [](const SheetText& sheet) {
                            return sheet.text.size();
                        })->text);
@@ -40,6 +50,11 @@ RecordStream::RecordStream(const std::filesystem::path& path, const TableOptions
 
 void RecordStream::fill() {
     line_ += static_cast<std::size_t>(std::ranges::count(lines_, '\n'));
+    if (tdms_) {
+        lines_ = tdms_->next(ByteStream::block);
+        ended_ = lines_.empty();
+        return;
+    }
     std::size_t length = 0;
     while (length == 0 && !ended_) {
         if (rest_.size() > longest_record)

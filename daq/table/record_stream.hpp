@@ -5,10 +5,11 @@
 #include "daq/file/text_file.hpp"
 #include "daq/table/csv.hpp"
 #include "daq/table/table_options.hpp"
+#include "daq/tdms/tdms_text.hpp"
 
 namespace dewline {
 
-/// The records of a text file of any length, in bounded memory, or of a workbook's sheet.
+/// The records of a text or TDMS file of any length, in bounded memory, or of a workbook's sheet.
 /// Every failure is an InputError.
 class RecordStream {
 public:
@@ -20,7 +21,10 @@ public:
 
     /// Whole lines from the start: the first quarter of a MiB, or more. Only until next().
     [[nodiscard]] std::string_view head() const { return lines_; }
-    [[nodiscard]] std::string encoding() const { return workbook_ ? "xlsx" : decoder_.encoding(); }
+    [[nodiscard]] std::string encoding() const { return is_text() ? decoder_.encoding() : format_; }
+    [[nodiscard]] bool is_text() const { return format_.empty(); }
+    /// What the file has that is not among the records.
+    [[nodiscard]] const std::vector<std::string>& notes() const { return notes_; }
 
     std::optional<CsvRecord> next(char separator);
 
@@ -30,7 +34,9 @@ private:
     std::string file_;
     ByteStream bytes_;
     TextDecoder decoder_;
-    bool workbook_ = false;
+    std::string format_;
+    std::optional<TdmsText> tdms_;
+    std::vector<std::string> notes_;
     bool ended_ = false;
     /// What is being read, from the line `line_`, and the text that follows it.
     std::string lines_;

@@ -8,6 +8,7 @@
 #include <fmt/core.h>
 
 #include "daq/file/text_file.hpp"
+#include "daq/table/old_workbook.hpp"
 #include "reduction/text/text.hpp"
 
 namespace dewline {
@@ -114,9 +115,11 @@ Table Table::read(const std::filesystem::path& path, const std::vector<std::stri
         }
     };
     const SheetText& sheet = *std::ranges::max_element(sheets, {}, matches);
-    return {sheet.text,
-            path.string() + (sheets.size() > 1 ? ", sheet " + in_quotes(sheet.name) : ""), expected,
-            options};
+    Table table(sheet.text,
+                path.string() + (sheets.size() > 1 ? ", sheet " + in_quotes(sheet.name) : ""),
+                expected, options);
+    table.hides_percentages_ = sheet.hides_percentages;
+    return table;
 }
 
 void Table::read_rows(CsvReader& reader) {
@@ -192,7 +195,24 @@ std::vector<double> Table::quantities(std::size_t column, const Unit& like) cons
             throw InputError({file_, row.line}, subject + ": " + error.what());
         }
     }
+    if (hides_percentages_ && unit.symbol == "%" && !values.empty() &&
+        std::ranges::max(values) <= 0.01 && std::ranges::max(values) > 0)
+        throw InputError(heading_origin(),
+                         subject +
+                             ": an .xls file does not show whether these are fractions or "
+                             "percentages: save it as .xlsx or CSV");
     return values;
+}
+
+std::string Table::text(std::size_t row, std::size_t column) const {
+    return column < rows_[row].cells.size() ? rows_[row].cells[column] : "";
+}
+
+Table Table::only(const std::vector<std::size_t>& rows) const {
+    Table part = *this;
+    part.rows_.clear();
+    for (const std::size_t row : rows) part.rows_.push_back(rows_[row]);
+    return part;
 }
 
 std::string name_key(std::string_view name) {
@@ -200,9 +220,14 @@ std::string name_key(std::string_view name) {
 }
 
 Table::Column split_heading(std::string_view cell) {
-    const std::size_t open = cell.find_first_of("[(");
+    std::size_t open = cell.find_first_of("[(");
     if (open == std::string_view::npos || !(cell.ends_with(']') || cell.ends_with(')'))) {
         return {std::string(cell), ""};
+    }
+    int depth = 0;
+    for (std::size_t i = open; i < cell.size(); ++i) {
+        if ((cell[i] == '[' || cell[i] == '(') && depth++ == 0) open = i;
+        if (cell[i] == ']' || cell[i] == ')') --depth;
     }
     return {std::string(trim(cell.substr(0, open))),
             std::string(trim(cell.substr(open + 1, cell.size() - open - 2)))};
@@ -211,6 +236,7 @@ Table::Column split_heading(std::string_view cell) {
 std::vector<SheetText> table_texts(const std::filesystem::path& path, const TableOptions& options) {
     const std::string bytes = read_bytes(path, Table::most_bytes);
     if (is_workbook(bytes)) return read_workbook(bytes, path.string(), options.sheet);
+    if (is_old_workbook(bytes)) return read_old_workbook(path, options.sheet);
     return {{"", decode_text(bytes, path.string(), options.encoding)}};
 }
 

@@ -44,6 +44,10 @@ public:
     /// A whole column in SI. A cell's own unit wins over the heading's, and a bare number is SI.
     /// Throws InputError for a wrong unit, and for a cell that is empty or not a number.
     [[nodiscard]] std::vector<double> quantities(std::size_t column, const Unit& like) const;
+    /// One cell, as it is written.
+    [[nodiscard]] std::string text(std::size_t row, std::size_t column) const;
+    /// The same table with only these rows.
+    [[nodiscard]] Table only(const std::vector<std::size_t>& rows) const;
 
 private:
     void read_rows(CsvReader& reader);
@@ -56,12 +60,13 @@ private:
     std::vector<Column> columns_;
     std::vector<CsvRecord> rows_;
     std::optional<DecimalMark> mark_;
+    bool hides_percentages_ = false;
 };
 
 /// A text file, or each sheet of a workbook. Throws InputError.
 std::vector<SheetText> table_texts(const std::filesystem::path& path, const TableOptions& options);
 
-/// "G [kg/m2s]", "G (kg/m2s)" or "G".
+/// "G [kg/m2s]", "G (kg/m2s)" or "G". The unit is in the last brackets.
 Table::Column split_heading(std::string_view cell);
 
 /// The same for names that differ in letter case, or by a space or a hyphen for an underscore.

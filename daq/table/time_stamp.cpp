@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <chrono>
 #include <cmath>
+#include <utility>
 
 #include <fmt/core.h>
 
@@ -10,6 +11,9 @@
 
 namespace dewline {
 namespace {
+
+constexpr std::size_t longest_stamp = 80;
+constexpr std::string_view months = "jan feb mar apr may jun jul aug sep oct nov dec ";
 
 /// Takes up to `most` digits off the front.
 std::optional<int> take_digits(std::string_view& text, std::size_t most) {
@@ -27,10 +31,9 @@ bool take_any(std::string_view& text, std::string_view choices) {
     return true;
 }
 
-/// "Mar" or "March".
-std::optional<int> take_month_name(std::string_view& text) {
-    constexpr std::string_view months = "jan feb mar apr may jun jul aug sep oct nov dec ";
-    const std::size_t place = months.find(lower_case(text.substr(0, 3)) + " ");
+/// The number of "Mar" or "March" among `names`.
+std::optional<int> take_name(std::string_view& text, std::string_view names) {
+    const std::size_t place = names.find(lower_case(text.substr(0, 3)) + " ");
     if (text.size() < 3 || place == std::string_view::npos) return std::nullopt;
     while (!text.empty() && is_letter(text[0])) text.remove_prefix(1);
     return static_cast<int>(place / 4 + 1);
@@ -42,7 +45,7 @@ bool take_date(std::string_view& text, TimeStamp& stamp) {
     const std::size_t first_digits = text.size() - rest.size();
     const std::string_view mark = rest.substr(0, 1);
     if (!first || first_digits == 3 || !take_any(rest, "/-. ")) return false;
-    const std::optional<int> named = take_month_name(rest);
+    const std::optional<int> named = take_name(rest, months);
     const std::optional<int> second = named ? named : take_digits(rest, 2);
     if (!second || (mark == " " && !named) || !take_any(rest, mark)) return false;
     const std::size_t before = rest.size();
@@ -51,6 +54,7 @@ bool take_date(std::string_view& text, TimeStamp& stamp) {
     if (!third || year_digits % 2 != 0) return false;
 
     stamp.year_first = first_digits == 4;
+    stamp.short_year = year_digits == 2 && !named;
     stamp.dotted = mark == "." || named.has_value();
     const int century = *third < 70 ? 2000 : 1900;
     stamp.date = {*first, *second, year_digits == 2 ? century + *third : *third};
@@ -58,12 +62,50 @@ bool take_date(std::string_view& text, TimeStamp& stamp) {
     return true;
 }
 
-std::optional<double> take_clock(std::string_view& text) {
+/// "Z", "+01:00", "GMT-5" or "CEST". Names that stand for several zones, such as CST, are not here.
+std::optional<double> take_zone(std::string_view& text) {
+    static constexpr std::array<std::pair<std::string_view, int>, 17> zones{{
+        {"Z", 0},
+        {"UTC", 0},
+        {"GMT", 0},
+        {"CET", 1},
+        {"CEST", 2},
+        {"MEZ", 1},
+        {"MESZ", 2},
+        {"EET", 2},
+        {"EEST", 3},
+        {"JST", 9},
+        {"KST", 9},
+        {"EST", -5},
+        {"EDT", -4},
+        {"MST", -7},
+        {"MDT", -6},
+        {"PST", -8},
+        {"PDT", -7},
+    }};
+    const std::string_view name(text.begin(), std::ranges::find_if_not(text, is_letter));
+    const auto* named = std::ranges::find(zones, name, [](const auto& zone) { return zone.first; });
+    if (named == zones.end() && !text.starts_with('+') && !text.starts_with('-'))
+        return std::nullopt;
+    text = trim(text.substr(name.size()));
+    const int sign = text.starts_with('-') ? -1 : 1;
+    double seconds = named != zones.end() ? 3600 * named->second : 0;
+    if (take_any(text, "+-")) {
+        seconds += sign * 3600 * take_digits(text, 2).value_or(0);
+        take_any(text, ":");
+        seconds += sign * 60 * take_digits(text, 2).value_or(0);
+    }
+    return seconds;
+}
+
+bool take_clock(std::string_view& text, TimeStamp& stamp) {
     int hours = take_digits(text, 5).value_or(-1);
     const int minutes = take_any(text, ":") ? take_digits(text, 2).value_or(-1) : -1;
+    // A spreadsheet shows short times as "12:03.4", in minutes and seconds.
+    const bool of_minutes = !stamp.date && text.starts_with('.');
     const int whole = take_any(text, ":") ? take_digits(text, 2).value_or(-1) : 0;
-    if (hours < 0 || minutes < 0 || whole < 0 || minutes > 59 || whole > 60) return std::nullopt;
-    double seconds = 60 * minutes + whole;
+    if (hours < 0 || minutes < 0 || whole < 0 || minutes > 59 || whole > 60) return false;
+    double seconds = of_minutes ? minutes : 60 * minutes + whole;
     if (take_any(text, ".,:")) {
         for (double place = 0.1; !text.empty() && is_digit(text[0]); place /= 10)
             seconds += place * take_digits(text, 1).value_or(0);
@@ -73,14 +115,51 @@ std::optional<double> take_clock(std::string_view& text) {
         hours = hours % 12 + (half == "pm" ? 12 : 0);
         text = trim(text.substr(2));
     }
-    const int sign = text.starts_with('-') ? -1 : 1;
-    if (text == "Z" || text == "UTC") text = {};
-    if (take_any(text, "+-")) {
-        seconds -= sign * 3600 * take_digits(text, 2).value_or(0);
-        take_any(text, ":");
-        seconds -= sign * 60 * take_digits(text, 2).value_or(0);
+    const std::optional<double> zone = take_zone(text);
+    stamp.zoned = zone.has_value();
+    stamp.seconds = (of_minutes ? 60.0 : 3600.0) * hours + seconds - zone.value_or(0);
+    return true;
+}
+
+/// "20230306", and then perhaps "120309" or "12:03:09".
+std::optional<TimeStamp> parse_compact(std::string_view text) {
+    const auto digits = [&] { return std::min(text.find_first_not_of("0123456789"), text.size()); };
+    if ((digits() != 8 && digits() != 14) || !(text.starts_with("19") || text.starts_with("20")))
+        return std::nullopt;
+    std::string spelled =
+        fmt::format("{}-{}-{}", text.substr(0, 4), text.substr(4, 2), text.substr(6, 2));
+    text.remove_prefix(8);
+    take_any(text, "T _-");
+    if (digits() == 6) {
+        spelled += fmt::format(" {}:{}:{}", text.substr(0, 2), text.substr(2, 2), text.substr(4));
+    } else if (!text.empty()) {
+        spelled += fmt::format(" {}", text);
     }
-    return 3600.0 * hours + seconds;
+    const std::optional<TimeStamp> stamp = parse_time_stamp(spelled);
+    return stamp && stamp->midnight({}) ? stamp : std::nullopt;
+}
+
+/// It starts with a day of the week or a month: "Mar 6, 2023 12:03" or "Mon Mar 6 12:03:09 2023".
+std::optional<TimeStamp> parse_worded(std::string_view text) {
+    const auto skip_marks = [&] {
+        while (take_any(text, " ,.-/")) continue;
+    };
+    if (std::ranges::count_if(text, is_digit) < 5) return std::nullopt;
+    if (take_name(text, "mon tue wed thu fri sat sun ")) {
+        skip_marks();
+        if (!text.empty() && is_digit(text[0])) return parse_time_stamp(text);
+    }
+    const std::string_view name = text.substr(0, 3);
+    if (!take_name(text, months)) return std::nullopt;
+    skip_marks();
+    const std::optional<int> day = take_digits(text, 2);
+    skip_marks();
+    if (!day || text.size() < 4) return std::nullopt;
+    const bool year_last = text.substr(0, 4).find(':') != std::string_view::npos;
+    const std::size_t year = text.size() - 4;
+    return parse_time_stamp(year_last ? fmt::format("{} {} {} {}", *day, name, text.substr(year),
+                                                    trim(text.substr(0, year)))
+                                      : fmt::format("{} {} {}", *day, name, text));
 }
 
 }  // namespace
@@ -90,6 +169,10 @@ std::optional<double> TimeStamp::midnight(DateOrder order) const {
     if (!date) return std::nullopt;
     auto [d, m, y] = *date;
     if (year_first) std::swap(d, y);
+    if (short_year && order == DateOrder::year_first) {
+        const int century = d < 70 ? 2000 : 1900;
+        y = century + std::exchange(d, y % 100);
+    }
     if (!year_first && !dotted && order == DateOrder::month_first) std::swap(d, m);
     const year_month_day when{year{y}, month{static_cast<unsigned>(m)},
                               day{static_cast<unsigned>(d)}};
@@ -97,25 +180,26 @@ std::optional<double> TimeStamp::midnight(DateOrder order) const {
     return 86'400.0 * static_cast<double>(sys_days{when}.time_since_epoch().count());
 }
 
-std::optional<DateOrder> TimeStamp::order_shown() const {
-    const bool day_first = midnight(DateOrder::day_first).has_value();
-    if (day_first == midnight(DateOrder::month_first).has_value()) return std::nullopt;
-    return day_first ? DateOrder::day_first : DateOrder::month_first;
-}
-
-bool TimeStamp::ambiguous() const {
-    return !order_shown() && midnight(DateOrder::day_first) != midnight(DateOrder::month_first);
-}
-
 std::optional<TimeStamp> parse_time_stamp(std::string_view text) {
+    if (text.size() > longest_stamp) return std::nullopt;
+    if (!text.empty() && is_letter(text[0])) return parse_worded(text);
+    if (const std::optional<TimeStamp> compact = parse_compact(text)) return compact;
     TimeStamp stamp;
     if (take_date(text, stamp)) {
         if (text.empty()) return stamp;
-        if (!take_any(text, "T ,_")) return std::nullopt;
+        if (!take_any(text, "T ,_-")) return std::nullopt;
         text = trim(text);
     }
-    stamp.seconds = take_clock(text);
-    return stamp.seconds && text.empty() ? std::optional(stamp) : std::nullopt;
+    return take_clock(text, stamp) && text.empty() ? std::optional(stamp) : std::nullopt;
+}
+
+std::optional<double> zone_in(std::string_view text) {
+    for (std::size_t i = 0; i < text.size(); ++i) {
+        std::string_view rest = text.substr(i);
+        if (!is_letter(text[i]) || (i > 0 && is_letter(text[i - 1]))) continue;
+        if (const std::optional<double> zone = take_zone(rest)) return zone;
+    }
+    return std::nullopt;
 }
 
 std::string format_clock(double seconds) {

@@ -14,6 +14,7 @@ from pathlib import Path
 
 import rivals
 from harness import BUILD, DATA, DEWLINE, HEADINGS, RIG, Service, query, write_rig
+from nptdms import ChannelObject, TdmsWriter
 
 MATRIX = RIG.with_name("acrc-matrix.csv")
 missed = []
@@ -240,18 +241,33 @@ def week(folder):
     )
 
 
-def long_log(folder):
+def tenfold(name, path, write):
     found = []
     for rows in (200_000, 2_000_000):
+        write(rows)
+        found.append(min(cost("inspect", path) for _ in range(3)))
+    (short, less), (long, more) = found
+    verdict(
+        f"{name} × 10: {long:.2f} s and {more:.0f} MB, from {short:.2f} s and {less:.0f} MB",
+        long < 11 * short and more < 1.1 * less,
+    )
+
+
+def long_log(folder):
+    def text(rows):
         with (folder / "log.csv").open("w") as log:
             log.write("t,a,b,c,d,e,f\n")
             log.writelines(f"{t}" + f",{t % 997 / 7:.4f}" * 6 + "\n" for t in range(rows))
-        found.append(min(cost("inspect", folder / "log.csv") for _ in range(3)))
-    (short, less), (long, more) = found
-    verdict(
-        f"log × 10: {long:.2f} s and {more:.0f} MB, from {short:.2f} s and {less:.0f} MB",
-        long < 11 * short and more < 1.1 * less,
-    )
+
+    def tdms(rows):
+        values = [t / 7 for t in range(1000)]
+        segment = [ChannelObject("Log", name, values, {"wf_increment": 0.1}) for name in "abcdef"]
+        with TdmsWriter(folder / "log.tdms") as writer:
+            for _ in range(rows // 1000):
+                writer.write_segment(segment)
+
+    tenfold("log", folder / "log.csv", text)
+    tenfold("TDMS", folder / "log.tdms", tdms)
 
 
 def main():

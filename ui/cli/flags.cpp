@@ -1,6 +1,7 @@
 #include "ui/cli/flags.hpp"
 
 #include "db/export/export.hpp"
+#include "db/query/history.hpp"
 
 namespace dewline::cli {
 
@@ -20,9 +21,22 @@ void take_table_flags(Command& command, TableFlags& flags) {
     const std::string group = "Where a table does not show it";
     command.option("--unit", flags.column_units, "COLUMN=UNIT; may be repeated").group(group);
     command.option("--decimal", flags.decimal, "point or comma").group(group);
-    command.option("--dates", flags.dates, "dmy or mdy").group(group);
+    command.option("--dates", flags.dates, "dmy, mdy or ymd").group(group);
     command.option("--encoding", flags.encoding, "Such as CP1250").group(group);
-    command.option("--sheet", flags.sheet, "Of a workbook").group(group);
+    command.option("--sheet", flags.sheet, "Of a workbook, or a TDMS file's group").group(group);
+}
+
+void take_log_flags(Command& command, TableFlags& flags) {
+    take_table_flags(command, flags);
+    const std::string group = "Where a table does not show it";
+    command.option("--time", flags.time, "The column that holds the time").group(group);
+    command.option("--interval", flags.interval, "The time from row to row, such as 2s")
+        .group(group);
+    command
+        .option(
+            "--missing", flags.missing,
+            "A number that means no reading, or none to keep -9999 and the like; may be repeated")
+        .group(group);
 }
 
 TableOptions table_options(const TableFlags& options) {
@@ -31,6 +45,20 @@ TableOptions table_options(const TableFlags& options) {
         table.decimal = decimal_mark_names.parse(options.decimal, "--decimal");
     if (!options.dates.empty()) table.dates = date_order_names.parse(options.dates, "--dates");
     table.units = pairs_in(options.column_units, "--unit takes COLUMN=UNIT");
+    table.time = options.time;
+    if (!options.interval.empty())
+        table.interval = option_value("--interval", options.interval, parse_unit("s"));
+    if (table.interval && !Interval{1e-9, 1e9}.contains(*table.interval))
+        throw InputError("--interval must be more than zero");
+    for (const std::string& code : options.missing) {
+        if (const std::optional<double> number = parse_number(code)) {
+            table.missing.push_back(*number);
+        } else if (code == "none") {
+            table.usual_codes = false;
+        } else {
+            throw InputError("--missing takes a bare number, or none: words are always missing");
+        }
+    }
     return table;
 }
 
@@ -67,6 +95,11 @@ double option_value(const std::string& option, const std::string& text, const Un
     } catch (const InputError& error) {
         throw InputError(option + ": " + error.what());
     }
+}
+
+Interval rig_times(const std::string& from, const std::string& to) {
+    return {from.empty() ? all_time.low : option_value("--from", from, parse_unit("s")),
+            to.empty() ? all_time.high : option_value("--to", to, parse_unit("s"))};
 }
 
 std::map<std::string, std::string> pairs_in(const std::vector<std::string>& texts,

@@ -3,6 +3,7 @@
 #include <map>
 
 #include "daq/table/table_options.hpp"
+#include "reduction/numeric.hpp"
 #include "reduction/units/unit.hpp"
 #include "ui/cli/command.hpp"
 
@@ -28,9 +29,14 @@ struct TableFlags {
     std::string decimal;
     std::string dates;
     std::vector<std::string> column_units;
+    std::string time;
+    std::string interval;
+    std::vector<std::string> missing;
 };
 
 void take_table_flags(Command& command, TableFlags& flags);
+/// Those, and the ones that only a log needs.
+void take_log_flags(Command& command, TableFlags& flags);
 TableOptions table_options(const TableFlags& options);
 
 /// A fit against other points.
@@ -49,6 +55,9 @@ void take_blend(Command& command, bool& corrected);
 
 /// A quantity from the command line, with the option's name in any error.
 double option_value(const std::string& option, const std::string& text, const Unit& like);
+
+/// From --from and --to, either of which may be empty.
+Interval rig_times(const std::string& from, const std::string& to);
 
 /// Each text is KEY=VALUE. `usage` starts the error.
 std::map<std::string, std::string> pairs_in(const std::vector<std::string>& texts,

@@ -8,7 +8,7 @@ namespace dewline::cli {
 void take_mapping(Command& command, LogFlags& flags) {
     command.option("--map", flags.maps,
                    "CHANNEL=COLUMN, for a log's column of another name; may be repeated");
-    take_table_flags(command, flags);
+    take_log_flags(command, flags);
 }
 
 LoggedRig logged_rig(const LogFlags& options) {

@@ -86,11 +86,9 @@ int run_inspect(const InspectFlags& options) {
                      {"first_line", log.layout().first_line},
                      {"start", dated ? Json(format_utc(log.start())) : Json()},
                      {"duration", duration},
-                     {"skipped_lines", log.skipped()}};
-    if (!log.doubt().empty()) notice("Note: " + log.doubt());
-    if (log.skipped() > 0)
-        notice(fmt::format("Note: {} lines within the table are not data: the first is line {}",
-                           log.skipped(), log.first_skipped()));
+                     {"skipped_lines", log.skipped()},
+                     {"notes", log.notes()}};
+    for (const std::string& note : log.notes()) notice("Note: " + note);
     options.json ? print_json(found) : print_summary(found);
     return 0;
 }
@@ -99,7 +97,7 @@ void declare_inspect(Command& command) {
     InspectFlags& options = command.runs(run_inspect);
     take_json(command, options);
     command.option("FILE", options.table).required();
-    take_table_flags(command, options);
+    take_log_flags(command, options);
 }
 
 }  // namespace

@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include "daq/fluids/fluid_library.hpp"
 #include "daq/fluids/json_fields.hpp"
 
@@ -16,7 +18,11 @@ FluidTable::Surface read_surface(const json& piece, const std::string& key) {
     return surface;
 }
 
-FluidTable::Piece read_piece(const json& entry) {
+bool is_transport(std::string_view line) {
+    return line.starts_with("k_") || line.starts_with("mu_") || line == "sigma";
+}
+
+FluidTable::Piece read_piece(const json& entry, bool with_transport) {
     const auto [low, high] = numbers<2>(field(entry, "pressure", &json::is_array), "pressure");
     if (!(low > 0 && high > low)) throw InputError("\"pressure\" must be [low, high]");
     FluidTable::Piece piece{.pressure = {low, high},
@@ -25,7 +31,9 @@ FluidTable::Piece read_piece(const json& entry) {
     if (entry.contains("glide")) piece.glide = read_surface(entry, "glide");
     for (std::size_t line = 0; line < FluidTable::line_names.size(); ++line) {
         const char* name = FluidTable::line_names.at(line);
-        const auto series = numbers<FluidTable::terms>(field(entry, name, &json::is_array), name);
+        std::array<double, FluidTable::terms> series{unknown};
+        if (with_transport || !is_transport(name))
+            series = numbers<FluidTable::terms>(field(entry, name, &json::is_array), name);
         for (std::size_t n = 0; n < series.size(); ++n) piece.lines.at(n).at(line) = series.at(n);
     }
     return piece;
@@ -44,9 +52,15 @@ FluidTable read_table(const json& file) {
         for (const auto& [key, value] : fractions.items())
             table.mass_fractions[key] = positive(fractions, key);
     }
-    for (const json& entry : field(file, "pieces", &json::is_array)) {
+    const json& pieces = field(file, "pieces", &json::is_array);
+    const bool with_transport = std::ranges::any_of(pieces, [](const json& entry) {
+        return std::ranges::any_of(FluidTable::line_names, [&](const char* line) {
+            return is_transport(line) && entry.contains(line);
+        });
+    });
+    for (const json& entry : pieces) {
         try {
-            const FluidTable::Piece piece = read_piece(entry);
+            const FluidTable::Piece piece = read_piece(entry, with_transport);
             if (!table.pieces.empty() && piece.pressure.low != table.pieces.back().pressure.high) {
                 throw InputError("it does not start where the last one ends");
             }

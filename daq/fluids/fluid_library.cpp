@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstdlib>
+#include <ranges>
 
 #include "daq/file/text_file.hpp"
 #include "daq/fluids/mixture_library.hpp"
@@ -13,6 +14,33 @@
 namespace dewline {
 
 namespace fs = std::filesystem;
+
+namespace {
+
+/// In lower case, without hyphens, blanks and brackets.
+std::string bare_name(std::string_view name) {
+    std::string bare = lower_case(name);
+    std::erase_if(
+        bare, [](char c) { return std::string_view("-_ ()").find(c) != std::string_view::npos; });
+    return bare;
+}
+
+/// The same for each of a fluid's everyday names.
+std::string fluid_key(std::string_view name) {
+    static const std::map<std::string, std::string> numbers{
+        {"co2", "r744"},         {"carbondioxide", "r744"}, {"propane", "r290"},
+        {"npropane", "r290"},    {"c3h8", "r290"},          {"isobutane", "r600a"},
+        {"ibutane", "r600a"},    {"ammonia", "r717"},       {"nh3", "r717"},
+        {"water", "r718"},       {"h2o", "r718"},           {"steam", "r718"},
+        {"r1234ze", "r1234zee"}, {"r1233zd", "r1233zde"}};
+    std::string key = bare_name(name);
+    for (const std::string_view family : {"hfc", "hcfc", "cfc", "hfo", "hcfo"}) {
+        if (key.starts_with(family)) key = "r" + key.substr(family.size());
+    }
+    return numbers.contains(key) ? numbers.at(key) : key;
+}
+
+}  // namespace
 
 std::vector<fs::path> table_files(const fs::path& subfolder) {
     std::vector<fs::path> files;
@@ -43,7 +71,7 @@ fs::path user_folder() {
 }
 
 bool same_fluid_name(std::string_view a, std::string_view b) {
-    return replace_all(lower_case(a), "-", "") == replace_all(lower_case(b), "-", "");
+    return fluid_key(a) == fluid_key(b);
 }
 
 std::vector<std::string> fluid_names() {
@@ -55,7 +83,14 @@ std::vector<std::string> fluid_names() {
 std::optional<fs::path> fluid_file(std::string_view name) {
     if (name.ends_with(".json")) return name;
     if (same_fluid_name(name, R407C1994().name())) return std::nullopt;
-    for (const fs::path& file : table_files("fluids")) {
+    // A table of the user's own that is called CO2 comes before the shipped R744.
+    const std::vector<fs::path> files = table_files("fluids");
+    for (const fs::path& file : files | std::views::reverse) {
+        if (replace_all(lower_case(name), "-", "") ==
+            replace_all(lower_case(file.stem().string()), "-", ""))
+            return file;
+    }
+    for (const fs::path& file : files) {
         if (same_fluid_name(name, file.stem().string())) return file;
     }
     if (name.find(':') != std::string_view::npos)

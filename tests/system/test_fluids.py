@@ -15,7 +15,7 @@ from fluid_table.transport import ByMixingRules
 
 SHIPPED = (
     "R22 R12 R114 R123 R152a R32 R125 R134a R410A R407C R404A R454B R513A R1234yf R1234ze(E) "
-    "R290 R600a R744 R717 water"
+    "R290 R600a R744 R717 water R245fa R1233zd(E)"
 )
 BLENDS = ["R410A", "R407C", "R404A", "R454B", "R513A"]
 
@@ -48,7 +48,7 @@ def test_a_table_agrees_with_its_source_at_random_states(name):
         for key in set(LINES) - {"h_l", "h_v"}:
             limit = {"T": {"abs": 1e-3}, "rho": {"rel": 1e-4}}.get(key.split("_")[0], {"rel": 1e-3})
             assert table[key] == pytest.approx(true[key], **limit), (key, pressure)
-    assert table["p_reduced"] >= 0.9
+    assert table["p_reduced"] >= {"R114": 0.969}.get(name, 0.9 if name in BLENDS else 0.98)
 
 
 @pytest.mark.parametrize("name", ["R134a", "R744", "water"])
@@ -112,7 +112,11 @@ def second_source(name):
 
 
 @pytest.mark.parametrize(
-    "name", sorted(set(SHIPPED.split()) - {"R114", "R1234yf", "R1234ze(E)", "R454B", "R513A"})
+    "name",
+    sorted(
+        set(SHIPPED.split())
+        - {"R114", "R1234yf", "R1234ze(E)", "R454B", "R513A", "R245fa", "R1233zd(E)"}
+    ),
 )
 def test_transport_properties_agree_with_a_second_source(name):
     worst = {}
@@ -125,8 +129,38 @@ def test_transport_properties_agree_with_a_second_source(name):
     assert {"mu_l", "k_l"} <= set(worst)
 
 
+def test_a_fluid_answers_to_its_everyday_names():
+    for name, others in {
+        "R744": ["CO2", "carbon dioxide"],
+        "R290": ["Propane"],
+        "R717": ["ammonia", "NH3"],
+        "R600a": ["isobutane"],
+        "water": ["R718", "H2O"],
+        "R1234ze(E)": ["R1234zeE", "HFO-1234ze"],
+    }.items():
+        assert all(show(other, 1e6) == show(name, 1e6) for other in others)
+
+
+def test_a_table_with_no_transport_properties_reduces_data_and_predicts_nothing(tmp_path):
+    dewline("fluid", "add", "R1336mzz(Z)")
+    state = show("R1336mzz(Z)", 2e5)
+    assert state["mu_l"] is None
+    assert state["T_bubble"] == pytest.approx(CP.PropsSI("T", "P", 2e5, "Q", 0, "R1336mzz(Z)"))
+    (tmp_path / "rig.toml").write_text(
+        'format = 2\nname = "A"\nfluid = "R1336mzz(Z)"\n'
+        'channels.P = { unit = "kPa", uncertainty = "1 kPa" }\n'
+        'results.r = { unit = "kJ/kg", formula = "latent_heat(P)" }\n'
+    )
+    (tmp_path / "readings.csv").write_text("P [kPa]\n200\n")
+    (point,) = query("reduce", tmp_path / "rig.toml", tmp_path / "readings.csv")
+    assert point["r"] == pytest.approx(state["h_fg"])
+    flow = ("--diameter", "8mm", "--pressure", 2e5, "--mass-flux", 200, "--quality", 0.5)
+    refused = dewline("predict", "shah", "--fluid", "R1336mzz(Z)", *flow, status=2)
+    assert "no transport properties" in refused.stderr
+
+
 def test_a_state_outside_a_table_is_refused():
-    result = dewline("fluid", "show", "R134a", "--pressure", "4MPa", status=2)
+    result = dewline("fluid", "show", "R134a", "--pressure", "4.05MPa", status=2)
     assert "outside the table of R134a" in result.stderr
 
 

@@ -1,5 +1,6 @@
 """Fits a source with Chebyshev series in ln P, in as many pieces as the accuracy needs."""
 
+import itertools
 import math
 from collections.abc import Callable
 from typing import Any
@@ -69,8 +70,9 @@ def fit_pieces(source: Source, low: float, high: float) -> list[Piece]:
 
 
 def make_table(name: str, source: Source) -> dict[str, Any]:
-    low, high = source.pressure_range()
-    pieces = fit_pieces(source, math.ceil(low), math.floor(high))
+    low, *others = source.pressure_marks()
+    marks = [math.ceil(low), *map(math.floor, others)]
+    pieces = [piece for ends in itertools.pairwise(marks) for piece in fit_pieces(source, *ends)]
     errors = dict(zip(LINES, np.max([piece.errors for piece in pieces], axis=0), strict=True))
     surfaces: dict[str, Surface] = {
         "subcooled": source.subcooled,
@@ -84,7 +86,8 @@ def make_table(name: str, source: Source) -> dict[str, Any]:
         for key, surface in surfaces.items():
             entry[key], error = piece.fit_surface(surface)
             errors[key] = max(errors.get(key, 0), error)
-        entries.append(entry)
+        entries.append({key: value for key, value in entry.items() if key not in source.lacking})
+    errors = {key: error for key, error in errors.items() if key not in source.lacking}
     return {
         "format": FORMAT,
         "name": name,

@@ -13,6 +13,7 @@ LINES = [
     *("T_bubble", "h_l", "rho_l", "cp_l", "k_l", "mu_l"),
     *("T_dew", "h_v", "rho_v", "cp_v", "k_v", "mu_v", "sigma"),
 ]
+TRANSPORT = ["k_l", "mu_l", "k_v", "mu_v", "sigma"]
 MOST_SUPERHEAT = 100.0
 COLDEST = 213.15
 
@@ -68,6 +69,10 @@ class Source:
             self.transport = transport.ByMixingRules(self.substance)
         else:
             self.transport = transport.of_pure(next(iter(self.composition)))
+        try:
+            self.lines(0.3 * self.critical_pressure)
+        except ValueError:
+            self.transport = transport.Absent()
         library = f"CoolProp {CoolProp.__version__}"
         if backend == "REFPROP":
             library = f"REFPROP {CP.get_global_param_string('REFPROP_version')} through {library}"
@@ -81,8 +86,13 @@ class Source:
         elements = {part.split("_")[0] for text in formulas for part in text.split("}") if part}
         return elements == {"C", "H"}
 
-    def pressure_range(self) -> tuple[float, float]:
-        """From -60 °C to 0.9 of the critical pressure, as far as everything is known."""
+    @property
+    def lacking(self) -> list[str]:
+        return TRANSPORT if isinstance(self.transport, transport.Absent) else []
+
+    def pressure_marks(self) -> list[float]:
+        """At -60 °C, at 0.9 of the critical pressure and for a pure fluid at 0.98 of it, as far as
+        everything is known."""
         coldest = max(COLDEST, *(state.Tmin() + 0.01 for state in self.substance.pure.values()))
 
         def known(pressure: float) -> bool:
@@ -103,7 +113,11 @@ class Source:
         low = edge(middle, 1 / 1.02, 100)
         if self.lines(low)[0] > coldest + 0.1:
             low *= 1.1  # A model that fails is erratic just before it does.
-        return low, edge(middle, 1.02, 0.9001 * self.critical_pressure)
+        high = edge(middle, 1.02, 0.9001 * self.critical_pressure)
+        if self.substance.is_blend:
+            return [low, high]
+        highest = edge(high, 1.005, 0.9801 * self.critical_pressure)
+        return [low, high, highest] if highest > 1.002 * high else [low, high]
 
     def lines(self, pressure: float) -> Vector:
         """The values of LINES."""

@@ -91,10 +91,36 @@ class R22(FromLibrary):
         return k * float(self._k_v(temperature)), mu * float(self._mu_v(temperature))
 
 
+class R1233zd(FromLibrary):
+    """CoolProp 8 has no surface tension for it."""
+
+    def __init__(self, state: Any) -> None:  # noqa: ANN401
+        super().__init__(state, "the same, with the surface tension of Kondou et al. (2015)")
+
+    def liquid(self, pressure: float, temperature: float) -> tuple[float, float, float]:
+        self._state.update(CP.PQ_INPUTS, pressure, 0)
+        sigma = 0.06195 * max(1 - temperature / 438.75, 0) ** 1.277
+        return self._state.conductivity(), self._state.viscosity(), sigma
+
+
+class Absent:
+    """Its numbers only keep the places of lines that the table leaves out."""
+
+    source = "none, so the table serves to reduce data, but not for the correlations"
+
+    def liquid(self, pressure: float, temperature: float) -> tuple[float, float, float]:
+        return 1, 1, 1
+
+    def vapor(self, pressure: float, temperature: float) -> tuple[float, float]:
+        return 1, 1
+
+
 def of_pure(name: str) -> Transport:
     state = CP.AbstractState("HEOS", name)
     if state.name() == "R22":
         return R22(state)
+    if state.name() == "R1233zd(E)":
+        return R1233zd(state)
     return R114() if state.name() == "R114" else FromLibrary(state, "the same")
 
 

@@ -43,6 +43,25 @@ Saturation state_in(const Case& values, const Fluid& fluid,
     const bool by_pressure = !std::isnan(values.at("P_sat"));
     Saturation state = state_of(fluid, by_pressure ? "--pressure" : "--t-sat",
                                 values.at(by_pressure ? "P_sat" : "T_sat"), values.at("x"));
+    apply_overrides(overrides, fluid, state);
+    require_transport(fluid, state);
+    return state;
+}
+
+void require_two_phases(double quality) {
+    if (quality <= 0 || quality >= 1)
+        throw InputError("--quality must be between 0 and 1, and the ends are excluded");
+}
+
+void require_transport(const Fluid& fluid, const Saturation& state) {
+    if (std::isnan(state.liquid.viscosity + state.liquid.conductivity + state.vapor.viscosity))
+        throw InputError(
+            "the table of " + fluid.name() +
+            " has no transport properties: give mu_l, mu_v, k_l and perhaps sigma with --property");
+}
+
+void apply_overrides(const std::vector<std::string>& overrides, const Fluid& fluid,
+                     Saturation& state) {
     for (const std::string& text : overrides) {
         const std::size_t colon = text.find(':');
         const std::size_t equals = text.find('=');
@@ -52,7 +71,6 @@ Saturation state_in(const Case& values, const Fluid& fluid,
                               text.substr(equals + 1));
         });
     }
-    return state;
 }
 
 void check_overrides(const std::vector<std::string>& overrides,

@@ -33,6 +33,14 @@ std::vector<Sweep> flow_sweeps(const FlowFlags& options);
 Saturation state_in(const Case& values, const Fluid& fluid,
                     const std::vector<std::string>& overrides);
 
+void apply_overrides(const std::vector<std::string>& overrides, const Fluid& fluid,
+                     Saturation& state);
+
+/// Throws InputError unless there is both liquid and vapour.
+void require_two_phases(double quality);
+/// Throws InputError for a state from a table that has no transport properties.
+void require_transport(const Fluid& fluid, const Saturation& state);
+
 void check_overrides(const std::vector<std::string>& overrides,
                      const std::vector<std::shared_ptr<const Fluid>>& fluids);
 

@@ -184,7 +184,9 @@ std::string checked_name(const FluidAddFlags& options) {
         throw InputError(
             "give the table a --name of up to 40 letters, digits, hyphens and parentheses");
     }
-    const auto taken = [&](const std::string& other) { return same_fluid_name(name, other); };
+    const auto taken = [&](const std::string& other) {
+        return replace_all(lower_case(name), "-", "") == replace_all(lower_case(other), "-", "");
+    };
     if (options.output.empty() && std::ranges::any_of(fluid_names(), taken)) {
         throw InputError("there is a fluid " + in_quotes(name) + " already: choose another --name");
     }

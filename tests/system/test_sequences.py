@@ -147,7 +147,8 @@ class Lab:
         return {
             "export": ("export", database, "-o", new(self.chance.choice([".csv", ".xlsx"]))),
             "backup": ("backup", database, new(".db")),
-            "history": ("history", database, "--channel", "heater"),
+            "history": ("history", database, "--channel", "heater", "--channel", "T_bath"),
+            "tune": ("tune", database, "--input", "heater", "--output", "T_bath"),
             "events": ("events", database),
             "summary": ("summary", database),
             "check": ("check", rig, "--matrix", self.folder / "matrix.csv"),

@@ -1,6 +1,8 @@
 #include <fmt/core.h>
 
+#include "control/runtime/notice.hpp"
 #include "daq/log/log.hpp"
+#include "db/schema.hpp"
 #include "ui/cli/print.hpp"
 #include "ui/server/tuning.hpp"
 
@@ -14,6 +16,8 @@ struct TuneFlags : JsonFlag, TableFlags {
     std::string input_before;
     std::string dead_time;
     std::string closed_loop;
+    std::string from;
+    std::string to;
 };
 
 struct Record {
@@ -22,7 +26,31 @@ struct Record {
     std::string output_unit;
 };
 
+/// In the units of the rig file, as a log of that rig would have them.
+Record read_stored(const TuneFlags& options) {
+    const Database database(options.table);
+    const std::vector<StoredSignal> signals = database.signals();
+    const auto unit = [&](const char* option, const std::string& name) {
+        return with_origin({options.table}, option,
+                           [&] { return signals[index_of(signals, name, "channel")].unit; });
+    };
+    const std::array units{unit("--input", options.input), unit("--output", options.output)};
+    Record record{{}, units[0].symbol, units[1].symbol};
+    read_scans(database, {options.input, options.output}, rig_times(options.from, options.to),
+               [&](double t, std::span<const Reading> readings) {
+                   const auto value = [&](std::size_t i) {
+                       return usable(readings[i].status) ? units.at(i).from_si(readings[i].value)
+                                                         : unknown;
+                   };
+                   with_origin({options.table}, "test",
+                               [&] { record.response.add(t, value(0), value(1)); });
+               });
+    return record;
+}
+
 Record read_record(const TuneFlags& options) {
+    if (is_database(options.table)) return read_stored(options);
+    const Interval times = rig_times(options.from, options.to);
     Log log(options.table, table_options(options));
     log.require_times();
     const std::size_t input = log.require(options.input);
@@ -32,9 +60,12 @@ Record read_record(const TuneFlags& options) {
         return printable(column.unit.empty() ? "unit of " + column.heading : column.unit);
     };
     Record record{{}, unit(input), unit(output)};
-    while (const Log::Row* row = log.next())
+    while (const Log::Row* row = log.next()) {
+        if (!times.contains(row->t)) continue;
         with_origin({log.file(), row->line}, "test",
                     [&] { record.response.add(row->t, row->values[input], row->values[output]); });
+    }
+    for (const std::string& note : log.notes()) notice("Note: " + note);
     return record;
 }
 
@@ -82,14 +113,16 @@ int run_tune(const TuneFlags& options) {
 void declare_tune(Command& command) {
     TuneFlags& options = command.runs(run_tune);
     take_json(command, options);
-    command.option("FILE", options.table, "A log").required();
-    command.option("--input", options.input, "The column that was stepped").required();
-    command.option("--output", options.output, "The column that answered").required();
+    command.option("FILE", options.table, "A log or a database").required();
+    command.option("--from", options.from, "The time at which the test starts");
+    command.option("--to", options.to, "And at which it ends");
+    command.option("--input", options.input, "The column or signal that was stepped").required();
+    command.option("--output", options.output, "The one that answered").required();
     command.option("--input-before", options.input_before, "If the log begins with the step");
     command.option("--dead-time", options.dead_time, "Hold it at this, and fit the rest");
     command.option("--closed-loop", options.closed_loop,
                    "How fast the loop is to be (default: the dead time)");
-    take_table_flags(command, options);
+    take_log_flags(command, options);
 }
 
 }  // namespace

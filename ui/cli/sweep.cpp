@@ -24,8 +24,7 @@ Sweep::Sweep(std::string option_name, std::string json_key, const std::string& t
     for (const std::string& item : items)
         add(split(item, ':'), items.size() > 1 ? items.back() : "");
     const bool in_bounds = std::ranges::all_of(values, [&](double value) {
-        return key == "fraction" ? Interval{0, 1}.contains(value)
-                                 : value > 0 && (key != "x" || value < 1);
+        return key == "fraction" || key == "x" ? Interval{0, 1}.contains(value) : value > 0;
     });
     if (!in_bounds)
         throw InputError(option + (key == "x" || key == "fraction"
@@ -55,7 +54,10 @@ void Sweep::add(const std::vector<std::string>& parts, const std::string& last_i
     const double steps = std::floor((to - from) / step + 1e-9);
     if (!(steps < most_cases))
         throw InputError(fmt::format("{}: more than {} values", option, most_cases));
-    for (int i = 0; i <= steps; ++i) values.push_back(from + i * step);
+    for (int i = 0; i <= steps; ++i) {
+        const double value = from + i * step;
+        values.push_back(std::abs(value - to) < 1e-9 * std::abs(step) ? to : value);
+    }
 }
 
 std::vector<Case> all_cases(const std::vector<Sweep>& sweeps) {

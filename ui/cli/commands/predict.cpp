@@ -75,6 +75,33 @@ Json predict_case(const Model& model, const Case& values, const Fluid& fluid,
     return json;
 }
 
+/// At a quality of 0 or 1: what the model tends to there, or a case with no value if it does not
+/// settle.
+Json predict_end(const Model& model, const Case& values, const Fluid& fluid,
+                 const PredictFlags& options) {
+    const double end = values.at("x");
+    const auto near = [&](double distance) {
+        Case moved = values;
+        moved["x"] = std::abs(end - distance);
+        return predict_case(model, moved, fluid, options);
+    };
+    const char* key = model.kind == Model::Kind::friction ? "dp_dz" : "h";
+    // What is wrong with the rest of the case is said here.
+    const Json inside = near(0.5);
+    try {
+        Json limit = near(1e-14);
+        limit["x"] = end;
+        if (std::abs(near(1e-11)[key].get<double>() / limit[key].get<double>() - 1) < 1e-3)
+            return limit;
+    } catch (const std::runtime_error&) {  // NOLINT(bugprone-empty-catch): there is no limit.
+    }
+    Json none{{"x", end}, {key, unknown}, {"excluded", true}};
+    for (const char* kept : {"model", "fluid", "D", "G", "L"}) none[kept] = inside[kept];
+    for (const char* given : {"P_sat", "T_sat", "delta_T", "q_flux", "fraction"})
+        none[given] = values.at(given);
+    return none;
+}
+
 /// The fluid that was named, or with --fraction one of its family.
 std::shared_ptr<const Fluid> fluid_in(const Case& values, const std::string& name) {
     if (std::isnan(values.at("fraction"))) return find_fluid(name);
@@ -94,9 +121,16 @@ int run_predict(const PredictFlags& options) {
     for (const Case& values : all_cases(sweeps)) {
         if (!fluid || !options.fraction.empty()) fluid = fluid_in(values, options.fluid);
         check_overrides(options.properties, {fluid});
-        list.push_back(predict_case(model, values, *fluid, options));
+        const bool end = values.at("x") == 0 || values.at("x") == 1;
+        list.push_back((end ? predict_end : predict_case)(model, values, *fluid, options));
     }
-    if (std::ranges::any_of(list, [](const Json& each) { return each["in_range"] == false; })) {
+    const auto excluded =
+        std::ranges::count_if(list, [](const Json& each) { return each.contains("excluded"); });
+    const std::string why = std::string(model.name) +
+                            " has no limit at a quality of 0 or 1 here, so that end is excluded";
+    if (excluded == std::ssize(list)) throw InputError(why);
+    if (excluded > 0) notice("Note: " + why);
+    if (std::ranges::any_of(list, [](const Json& each) { return !each.value("in_range", true); })) {
         notice(fmt::format("Note: outside the range of {} ({})", model.name, model.range));
     }
     if (options.json) {

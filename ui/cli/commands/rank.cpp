@@ -18,6 +18,7 @@ int run_rank(const RankFlags& options) {
     const std::vector<Sweep> sweeps = flow_sweeps(options);
     Json list = Json::array();
     for (const Case& values : all_cases(sweeps)) {
+        require_two_phases(values.at("x"));
         const Saturation reference = state_in(values, *fluids.front(), options.properties);
         for (const auto& fluid : std::span(fluids).subspan(1)) {
             const Rank ratios =

@@ -18,9 +18,9 @@ class Photographer {
 public:
     Photographer(Window& window, const QString& folder) : window_(&window), folder_(folder) {}
 
-    /// Gives up on a failure, on a lost service, and after a quarter of an hour.
-    bool wait_for(const std::function<bool()>& done) {
-        for (int waited = 0; waited < 18'000 && window_->failure().isEmpty(); ++waited) {
+    /// Gives up on a failure, on a lost service, and after so many seconds.
+    bool wait_for(const std::function<bool()>& done, int seconds = 900) {
+        for (int waited = 0; waited < 20 * seconds && window_->failure().isEmpty(); ++waited) {
             if (done()) return true;
             if (window_->pages() != nullptr && window_->session()->staleness().startsWith("NO"))
                 break;
@@ -65,6 +65,19 @@ public:
         session.command("speed", {{"value", 1}});
     }
 
+    /// A fault trips only a rig that is running, and a short matrix has finished by now. One that
+    /// no interlock sees is followed by an emergency stop.
+    void trip(Session& session) {
+        const auto tripped = [&] { return session.state()["state"] == "tripped"; };
+        if (session.state()["matrix"]["activity"] == "finished" && !tripped())
+            session.command("arm");
+        session.command("fault", {{"name", strings(session.rig()["faults"]).value(0)}});
+        session.command("speed", {{"value", 20}});
+        if (wait_for(tripped, 15)) return;
+        session.command("stop");
+        wait_for(tripped, 5);
+    }
+
     [[nodiscard]] bool saved() const { return saved_; }
 
 private:
@@ -89,9 +102,7 @@ QString take_screenshots(Window& window, Target target, const QString& folder) {
     const QString failure = window.failure();
     photographer.shoot();
     window.pages()->setCurrentIndex(0);
-    session.command("fault", {{"name", strings(session.rig()["faults"]).value(0)}});
-    session.command("speed", {{"value", 20}});
-    photographer.wait_for([&] { return session.state()["state"] == "tripped"; });
+    photographer.trip(session);
     photographer.shoot("tripped");
     session.command("quit");
     photographer.wait_for([&] { return session.staleness().startsWith("NO"); });

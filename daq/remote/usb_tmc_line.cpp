@@ -8,15 +8,20 @@
 #include <linux/usb/tmc.h>
 #include <sys/ioctl.h>
 
+#include "daq/file/database_files.hpp"
 #include "daq/remote/byte_line.hpp"
 
 namespace dewline {
 namespace {
 
+int open_device(const std::string& path) {
+    refuse_database_file(path);
+    return open(path.c_str(), O_RDWR | O_CLOEXEC | O_NOCTTY);
+}
+
 class UsbTmcLine final : public ByteLine {
 public:
-    explicit UsbTmcLine(const LinkSettings& settings)
-        : file_(open(settings.path.c_str(), O_RDWR | O_CLOEXEC | O_NOCTTY)) {
+    explicit UsbTmcLine(const LinkSettings& settings) : file_(open_device(settings.path)) {
         if (file_.get() < 0) fail();
         // Without these a read waits for the driver's own 5 s. It takes no less than 100 ms.
         auto milliseconds =

@@ -51,7 +51,7 @@ def test_no_request_makes_the_service_drop_its_hold_on_the_database(tmp_path, se
 
 
 def test_only_the_known_places_open_files():
-    """A new one has to call refuse_database_file, as the first three do."""
+    """A new one has to call refuse_database_file, as the first four do."""
     opening = re.compile(r"fstream\b|\bfopen\(|\bcopy_file\(|\b(open|openat|creat)\([^;]*\bO_[A-Z]")
     found = {
         str(path.relative_to(ROOT))
@@ -63,6 +63,8 @@ def test_only_the_known_places_open_files():
         "daq/file/text_file.cpp",
         "daq/file/write_file.cpp",
         "daq/fmu/archive.cpp",
+        "daq/remote/usb_tmc_line.cpp",
+        "daq/remote/port_list.cpp",  # It only reads what the kernel says of a port.
         "db/store/writer_lock.cpp",  # It never closes.
         "ui/server/token.cpp",  # It only creates.
         "ui/server/token_path.hpp",  # For clients.

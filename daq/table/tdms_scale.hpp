@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "daq/tdms/tdms_segments.hpp"
+#include "daq/table/tdms_segments.hpp"
 
 namespace dewline::tdms {
 

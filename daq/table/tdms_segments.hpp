@@ -3,7 +3,7 @@
 #include <map>
 #include <vector>
 
-#include "daq/tdms/tdms_bytes.hpp"
+#include "daq/table/tdms_bytes.hpp"
 #include "reduction/numeric.hpp"
 
 namespace dewline::tdms {

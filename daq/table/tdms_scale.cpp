@@ -1,4 +1,4 @@
-#include "daq/tdms/tdms_scale.hpp"
+#include "daq/table/tdms_scale.hpp"
 
 #include <algorithm>
 #include <cmath>

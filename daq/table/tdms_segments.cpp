@@ -1,5 +1,5 @@
 // The layout is that of NI's "TDMS File Format Internal Structure".
-#include "daq/tdms/tdms_segments.hpp"
+#include "daq/table/tdms_segments.hpp"
 
 #include <algorithm>
 #include <array>

@@ -1,4 +1,4 @@
-#include "daq/tdms/tdms_text.hpp"
+#include "daq/table/tdms_text.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -7,9 +7,10 @@
 
 #include <fmt/core.h>
 
+#include "daq/file/text_file.hpp"
+#include "daq/table/tdms_scale.hpp"
 #include "daq/table/time_stamp.hpp"
 #include "daq/table/workbook.hpp"
-#include "daq/tdms/tdms_scale.hpp"
 #include "reduction/text/error.hpp"
 #include "reduction/text/text.hpp"
 
@@ -100,10 +101,7 @@ std::string some_of(std::vector<std::string> names) {
 class TdmsText::Reader {
 public:
     Reader(const std::filesystem::path& path, const std::string& wanted)
-        : file_(std::fopen(path.c_str(), "rbe"), std::fclose),
-          size_(std::filesystem::file_size(path)),
-          segments_(file_.get(), size_) {
-        if (!file_) throw InputError("it cannot be opened");
+        : file_(path), size_(std::filesystem::file_size(path)), segments_(file_.file(), size_) {
         std::vector<Channel> channels = survey();
         if (channels.empty()) throw InputError("it has no values");
         const Channel leader = choose(channels, wanted);
@@ -133,7 +131,7 @@ public:
 private:
     /// The channels that have values.
     std::vector<Channel> survey() {
-        Segments all(file_.get(), size_);
+        Segments all(file_.file(), size_);
         std::vector<Channel> channels;
         while (const std::vector<Extent>* extents = all.next()) {
             channels.resize(all.objects().size());
@@ -211,7 +209,8 @@ private:
                     '\t' +
                     sheet_cell(unit.empty() ? property(object, "NI_UnitDescription").text : unit);
                 column_of_[channel.object] = columns_.size();
-                columns_.push_back({*scale, channel.count, Bytes(file_.get()), Bytes(file_.get())});
+                columns_.push_back(
+                    {*scale, channel.count, Bytes(file_.file()), Bytes(file_.file())});
                 rows_ = std::max(rows_, channel.count);
             }
         }
@@ -256,7 +255,7 @@ private:
         }
     }
 
-    std::unique_ptr<std::FILE, int (*)(std::FILE*)> file_;
+    ByteStream file_;
     std::uint64_t size_;
     Segments segments_;
     /// The file and its groups.

@@ -1,4 +1,4 @@
-#include "daq/tdms/tdms_bytes.hpp"
+#include "daq/table/tdms_bytes.hpp"
 
 #include <algorithm>
 #include <array>

@@ -62,6 +62,8 @@ def flags_of(*command):
     names = {" ".join(["dewline", *command, each]) for each in [*flags, usage.strip()]}
     # An argument that may now be left out can still be given.
     names.add(" ".join(["dewline", *command, re.sub(r"[][]", "", usage.strip())]))
+    # A command that has gained such an argument can still be given without it.
+    names.add(" ".join(["dewline", *command, re.sub(r"\[.*?\]", "", usage).strip()]))
     return names.union(
         *(flags_of(*command, name) for name in re.findall(r"^  (\w+)", commands, re.M))
     )

@@ -188,6 +188,8 @@ void Commissioner::settle() {
     for (std::size_t i = 0; i < model_.signals.size(); ++i)
         model_.signals[i].noise = 1.2 * record_->noise_of(i, now - 1.5 * window);
     rest_ = station_from(*record_, now - window / 3);
+    if (const std::optional<std::string> fault = wrong_unit(*rig_, model_, rest_))
+        return give_up(*fault);
     next_test();
 }
 

@@ -80,6 +80,25 @@ std::optional<std::string> too_slow_for_its_window(const Rig& rig, const PlantMo
 
 }  // namespace
 
+std::optional<std::string> wrong_unit(const Rig& rig, const PlantModel& model,
+                                      const PlantModel::Station& rest) {
+    for (const LoopSpec& loop : rig.loops) {
+        const Signal& signal = rig.signals[loop.measure];
+        const double value = rest.signals[model.place_of(loop.measure)];
+        const Interval range = loop.setpoint_range;
+        // A hot rig may start cold, and a cryogenic one warm, but none starts far below the room.
+        const bool absurd = signal.unit.offset != 0 ? value < 150 && value < range.low - 150
+                                                    : value > 50 * std::max(std::abs(range.low),
+                                                                            std::abs(range.high)) &&
+                                                          !signal.unit.difference;
+        if (absurd)
+            return fmt::format(
+                "{} rests at {}, which is nowhere near its setpoints: check its unit and its scale",
+                signal.name, format_quantity(value, signal.unit));
+    }
+    return std::nullopt;
+}
+
 std::optional<std::string> what_is_missing(const Rig& rig, const PlantModel& model) {
     for (std::size_t j = 0; j < model.actuators.size(); ++j) {
         for (std::optional<std::size_t> i = model.actuators[j].loop; i; i = rig.loops[*i].outer) {

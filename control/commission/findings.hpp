@@ -8,6 +8,10 @@ namespace dewline {
 /// What keeps a model with these paths from controlling the rig, or nothing.
 std::optional<std::string> what_is_missing(const Rig& rig, const PlantModel& model);
 
+/// A held signal that rests so far from its loop's setpoints that a unit must be wrong, or nothing.
+std::optional<std::string> wrong_unit(const Rig& rig, const PlantModel& model,
+                                      const PlantModel::Station& rest);
+
 /// PI gains for each loop, by Skogestad's (2003) rule, slowed to allow for the other loops.
 std::vector<PidGains> plain_gains(const Rig& rig, const PlantModel& model);
 

@@ -321,8 +321,9 @@ Evidence evidence_for(const Rig& rig, const PlantModel& model, std::size_t actua
                       double longest) {
     const Actuator& learnt = model.actuators[actuator];
     for (const std::size_t loop : {learnt.loop, learnt.outermost}) {
-        if (model.main_path(actuator, model.place_of(rig.loops[loop].measure)) == nullptr)
-            return Evidence::too_faint;
+        // What is left of the last output's test can pass for a faint effect of this one.
+        const Path* path = model.main_path(actuator, model.place_of(rig.loops[loop].measure));
+        if (path == nullptr || path->explained < 0.7) return Evidence::too_faint;
     }
     const bool cut_off = std::ranges::any_of(model.paths, [&](const Path& path) {
         return path.from == actuator && path.explained > 0.9 && path.lag == longest &&

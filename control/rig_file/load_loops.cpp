@@ -63,7 +63,8 @@ void read_setpoint(Rig& rig, Section& section, LoopSpec& loop) {
     loop.setpoint_range = section.interval("setpoint_range", unit);
     loop.initial_setpoint = section.quantity("setpoint", unit);
     if (!loop.setpoint_range.contains(loop.initial_setpoint))
-        section.fail("setpoint", R"("setpoint" is outside "setpoint_range")");
+        section.fail("setpoint",
+                     R"x("setpoint" is outside "setpoint_range" (a bare number is SI))x");
 }
 
 PidSettings read_pid(const Rig& rig, Section& section, const LoopSpec& loop) {

@@ -74,6 +74,12 @@ private:
                         "List it there, or if that is meant, give it keeps_running = true",
                         output.name));
             }
+            const double most = possible_values(rig, output.signal).high;
+            if (rig.signals[output.signal].unit.symbol == "%" && most > 10 && std::isfinite(most))
+                add(origin,
+                    fmt::format(
+                        R"(output "{}" goes up to {:g} % (a bare number is SI, so write "100 %"))",
+                        output.name, 100 * most));
             if (output.needs && !can_hold(rig, *output.needs))
                 add(origin,
                     fmt::format(R"(output "{}": "needs" can never hold (its numbers are SI))",

@@ -37,7 +37,9 @@ std::vector<std::string> forecast(const Rig& rig, Plan& plan, const PlantModel* 
             const Signal& output = rig.signals[loop.output];
             doubts.push_back(
                 fmt::format("Row {} may be out of reach: by the model it needs {} at {}", row + 1,
-                            output.name, format_quantity(outputs[j], output.unit, 3)));
+                            loop.drives == LoopSpec::Drives::bank ? rig.banks[loop.driven].name
+                                                                  : rig.outputs[loop.driven].name,
+                            format_quantity(outputs[j], output.unit, 3)));
         }
     }
     return doubts;

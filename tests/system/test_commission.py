@@ -27,7 +27,7 @@ def test_a_tank_is_learnt_in_two_sittings_and_then_runs_its_matrix(tmp_path):
     rig, matrix = plants.tank(tmp_path)
     assert "commission the rig first" in run(rig, matrix, status=1).stderr
 
-    assert not commission(rig, matrix, "--for", "30min", status=1)["complete"]
+    assert not commission(rig, matrix, "--for", "45min", status=1)["complete"]
     assert "unfinished" in dewline("check", rig).stderr
     before = learnt(rig)["paths"]
     assert commission(rig, matrix)["complete"]
@@ -206,3 +206,11 @@ def test_a_rig_with_no_gains_takes_what_was_learnt_of_the_rig_that_it_includes(t
     (tmp_path / "run.db").unlink()
     rig.write_text(start + "loops.flux.gain = -1e-4\n")
     assert "the loop vapor has no gain" in run(rig, matrix, status=1).stderr
+
+
+def test_a_newcomers_wrong_units_are_named(tmp_path):
+    rig, matrix = plants.tank(tmp_path, ("self.pipe[0][1] +", "self.pipe[0][1] - 273.15 +"))
+    assert not commission(rig, matrix, status=1)["complete"]
+    assert "check its unit and its scale" in json.dumps(query("events", tmp_path / "learn.db"))
+    rig.write_text(rig.read_text().replace('["0 %", "100 %"]', "[0, 100]", 1))
+    assert 'output "heater" goes up to 10000 %' in dewline("check", rig).stderr

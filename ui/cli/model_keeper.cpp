@@ -82,7 +82,10 @@ int ModelKeeper::conclude(double rig_time, bool as_json) const {
                            rig_->simulated() ? " on the simulated rig" : "",
                            format_duration(rig_time), path_.string()));
     else
-        notice("Commissioning is unfinished. The same command goes on with it");
+        notice(
+            "Commissioning is unfinished. The same command goes on with it. If you change the rig "
+            "first, delete " +
+            path_.string());
     return written_ && model.complete ? 0 : 1;
 }
 

@@ -81,6 +81,8 @@ void refuse_overwriting(const RunFlags& options) {
 }
 
 void write_truth(const std::string& path, const std::vector<StoredPoint>& points) {
+    if (!points.empty() && points.front().truth.empty())
+        notice("Note: only the built-in plants give their true results to --truth");
     Json list = Json::array();
     for (const StoredPoint& point : points) {
         list.push_back({{"point", point.id}});

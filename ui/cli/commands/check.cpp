@@ -61,6 +61,9 @@ int run_check(const CheckFlags& options) {
     if (!options.matrix.empty()) {
         fmt::print("{}: the rig can reach {} of {} rows.\n", options.matrix,
                    plan.rows.size() - unreachable, plan.rows.size());
+        if (rig.model && !rig.model->notes.empty())
+            notice("Note: that is by the rig file's ranges and rules. Commissioning noted: " +
+                   printable(join(rig.model->notes, ". ")));
     }
     return unreachable == 0 ? 0 : 1;
 }

@@ -125,7 +125,7 @@ TextDecoder::TextDecoder(std::string file, std::string encoding)
 
 std::string TextDecoder::decode(const std::string& bytes) {
     if (!started_ && (bytes.starts_with("PK\x03\x04") || bytes.starts_with("\xD0\xCF\x11\xE0")))
-        throw InputError({file_}, "this is an archive or a workbook, and not text");
+        throw InputError({file_}, "this is an archive or a workbook, and not text: save it as CSV");
     if (!started_ && encoding_.empty()) encoding_ = wide_encoding(bytes);
     if (encoding_.empty()) encoding_ = narrow_encoding(bytes);
     const std::string all = bytes_left_ + bytes;

@@ -20,6 +20,8 @@ public:
     explicit ByteStream(const std::filesystem::path& path);
     /// Empty at the end.
     std::string next();
+    /// For reading at any place. It lasts as long as this does.
+    [[nodiscard]] std::FILE* file() const { return file_.get(); }
 
 private:
     std::string name_;

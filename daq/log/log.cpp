@@ -227,7 +227,8 @@ void Log::read_row(const CsvRecord& record) {
         const DecimalMark mark = options_.decimal.value_or(DecimalMark::point);
         for (std::size_t i = 0; i < channels_.size(); ++i) {
             at = &channels_[i];
-            row_.values[i] = codes_[i].sift(number_in(cell_of(record, at->place), mark));
+            row_.values[i] =
+                codes_[i].sift(number_in(cell_of(record, at->place), mark), record.line);
         }
     } catch (const InputError& error) {
         throw InputError(
@@ -263,7 +264,7 @@ const Log::Row* Log::next() {
 
 std::vector<std::string> Log::notes() const {
     std::vector<std::string> notes = records_->notes();
-    notes.insert(notes.end(), {doubt_, assumption_, change_of_width_});
+    notes.insert(notes.end(), {layout_.remark, doubt_, assumption_, change_of_width_});
     if (doubt_.empty()) std::ranges::copy(clock_->notes(), std::back_inserter(notes));
     if (skipped_ > 0)
         notes.push_back(fmt::format(
@@ -272,8 +273,9 @@ std::vector<std::string> Log::notes() const {
     for (std::size_t i = 0; i < codes_.size(); ++i) {
         if (codes_[i].count() > 0)
             notes.push_back(
-                fmt::format("{} values of {} are taken as missing, being a logger's code: {:g}",
-                            codes_[i].count(), in_quotes(channels_[i].name),
+                fmt::format("{} is impossible or a fault code in {} rows, first on line {}, and is "
+                            "taken as missing there: {:g}",
+                            channels_[i].name, codes_[i].count(), codes_[i].first_line(),
                             fmt::join(codes_[i].seen(), ", ")));
     }
     std::erase(notes, "");

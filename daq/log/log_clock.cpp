@@ -40,6 +40,7 @@ LogClock::LogClock(const LogLayout& layout, const TableOptions& options, Number 
       interval_(options.interval),
       order_(options.dates.value_or(DateOrder::day_first)),
       number_(std::move(number)) {
+    if (columns_.empty()) columns_ = columns_with(layout, Use::part);
     if (const LogColumn* elapsed = layout.with(Use::elapsed);
         columns_.empty() && elapsed != nullptr)
         columns_ = {*elapsed};
@@ -82,14 +83,32 @@ double LogClock::serial_date(const CsvRecord& record) const {
 TimeStamp LogClock::stamp_in(const CsvRecord& record, const LogColumn& column) const {
     const std::string& cell = cell_of(record, column.place);
     const std::string form = lower_case(column.heading + column.unit);
-    const bool of_minutes =
-        std::ranges::count(cell, ':') == 1 &&
-        (form.find("mm:ss") != std::string::npos || form.find("min:s") != std::string::npos) &&
-        form.find("h:m") == std::string::npos;
+    const bool of_minutes = std::ranges::count(cell, ':') == 1 &&
+                            (column.unit == "min" || form.find("mm:ss") != std::string::npos ||
+                             form.find("min:s") != std::string::npos) &&
+                            form.find("h:m") == std::string::npos;
     std::optional<TimeStamp> stamp = parse_time_stamp(of_minutes ? "0:" + cell : cell);
     if (!stamp) throw InputError(in_quotes(cell) + " is not a date or a time");
     if (stamp->seconds && !stamp->zoned) *stamp->seconds -= zone_.value_or(0);
     return *stamp;
+}
+
+TimeStamp LogClock::stamp_of_parts(const CsvRecord& record) const {
+    std::map<std::string, double> parts;
+    for (const LogColumn& column : columns_) {
+        const double part = parts[column.unit] = number_(cell_of(record, column.place));
+        if (!Interval{0, 9999}.contains(part)) throw InputError("the row has no " + column.unit);
+    }
+    TimeStamp stamp{.year_first = true,
+                    .seconds = 3600 * parts["hour"] + 60 * parts["minute"] + parts["second"]};
+    if (parts.contains("year") && parts.contains("month") && parts.contains("day")) {
+        const double year = parts["year"] + (parts["year"] < 100 ? 2000 : 0);
+        stamp.date = {static_cast<int>(year), static_cast<int>(parts["month"]),
+                      static_cast<int>(parts["day"])};
+    } else {
+        *stamp.seconds += day * parts["day"];
+    }
+    return stamp;
 }
 
 double LogClock::stamped_time(const CsvRecord& record) {
@@ -97,7 +116,8 @@ double LogClock::stamped_time(const CsvRecord& record) {
     std::optional<double> clock;
     for (const LogColumn& column : columns_) {
         if (midnight && clock) break;
-        const TimeStamp stamp = stamp_in(record, column);
+        const TimeStamp stamp =
+            column.role == Use::part ? stamp_of_parts(record) : stamp_in(record, column);
         if (stamp.seconds && (!clock || stamp.date)) clock = stamp.seconds;
         if (!stamp.date || midnight) continue;
         midnight = stamp.midnight(order_);
@@ -117,7 +137,11 @@ double LogClock::stamped_time(const CsvRecord& record) {
         shift_ = -time;
         start_ = midnight ? time : unknown;
     }
-    if (!midnight && time + shift_ < last_ - day / 2) shift_ += day;
+    // A clock starts again each day, and a spreadsheet's "59:10.0" each hour.
+    const std::string& cell = cell_of(record, columns_.front().place);
+    const double round =
+        std::ranges::count(cell, ':') == 1 && cell.find('.') != std::string::npos ? 3600 : day;
+    if (!midnight && time + shift_ < last_ - round / 2) shift_ += round;
     return time + shift_;
 }
 
@@ -168,7 +192,7 @@ double LogClock::time_of(const CsvRecord& record) {
     if (interval_) return static_cast<double>(rows_++) * *interval_;
     if (columns_.empty()) return unknown;
     double t = unknown;
-    if (columns_.front().role == Use::stamp) {
+    if (columns_.front().role == Use::stamp || columns_.front().role == Use::part) {
         t = stamped_time(record);
     } else if (columns_.front().role == Use::elapsed) {
         t = elapsed_time(record);

@@ -46,12 +46,13 @@ private:
 
     [[nodiscard]] double serial_date(const CsvRecord& record) const;
     [[nodiscard]] TimeStamp stamp_in(const CsvRecord& record, const LogColumn& column) const;
+    [[nodiscard]] TimeStamp stamp_of_parts(const CsvRecord& record) const;
     double stamped_time(const CsvRecord& record);
     double elapsed_time(const CsvRecord& record);
     void begin_elapsed(const CsvRecord& record, double number);
     void watch(double t, std::size_t line);
 
-    /// Stamps, or else one column of elapsed time, or else serial dates.
+    /// Stamps or their parts, or else one column of elapsed time, or else serial dates.
     std::vector<LogColumn> columns_;
     std::vector<LogColumn> serial_dates_;
     std::optional<LogColumn> fraction_;

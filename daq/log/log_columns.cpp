@@ -3,6 +3,8 @@
 #include <set>
 #include <utility>
 
+#include <fmt/core.h>
+
 #include "daq/log/log_heading.hpp"
 #include "daq/log/log_layout.hpp"
 #include "reduction/text/text.hpp"
@@ -17,8 +19,8 @@ bool among(std::string_view text, std::initializer_list<std::string_view> words)
 }
 
 bool is_unit(std::string_view text) {
-    return text.starts_with('[') || text.starts_with('(') ||
-           is_unit_symbol(usual_spelling(std::string(text)));
+    return (text.size() > 2 && seconds_in(text)) || text.starts_with('[') ||
+           text.starts_with('(') || is_unit_symbol(usual_spelling(std::string(text)));
 }
 
 bool is_statistic(std::string_view text) {
@@ -38,6 +40,7 @@ CsvRecord rejoined(CsvRecord row) {
         if (unit && !cells.empty() && !is_unit(cells.back().substr(0, 1) + "?")) {
             cells.back() += " " + cell;
         } else {
+            if (cell.size() > 1 && cell.ends_with(',')) cell.pop_back();
             cells.push_back(std::move(cell));
         }
     }
@@ -116,34 +119,67 @@ std::size_t width_of_numbers(std::span<const CsvRecord> data) {
     return width;
 }
 
-/// For rows such as "probe_a,1101,Ohm" and "Pot is at 50.0 C after 10 s".
-void name_from_words(std::span<const CsvRecord> data, LogLayout& layout) {
-    const auto word = [&](std::size_t place) {
+/// For each column, the word that nearly every row has there, or nothing. Two more follow.
+std::vector<std::string> constant_words(std::span<const CsvRecord> data, std::size_t width) {
+    std::vector<std::string> words(width + 2);
+    for (std::size_t place = 0; place < width && data.size() > 1; ++place) {
         const std::string& cell = cell_of(data.front(), place);
         const auto same = std::ranges::count(
             data, cell, [&](const CsvRecord& row) { return cell_of(row, place); });
-        return kind_of_cell(cell) == CellKind::text && 4 * same > 3 * std::ssize(data) ? cell : "";
-    };
-    std::vector<std::string> words;
-    for (std::size_t place = 0; place < layout.columns.size() && data.size() > 1; ++place) {
-        if (!word(place).empty()) words.push_back(word(place));
-        if (!word(place).empty() || kind_of_cell(cell_of(data.front(), place)) == CellKind::time)
-            continue;
+        if (kind_of_cell(cell) == CellKind::text && 4 * same > 3 * std::ssize(data))
+            words[place] = cell;
+    }
+    return words;
+}
+
+void name_as(LogColumn& column, std::string heading) {
+    while (heading.ends_with(':') || heading.ends_with('=')) heading.pop_back();
+    const Table::Column parts = name_and_unit(heading);
+    column = {.heading = heading, .name = parts.name, .unit = parts.unit, .place = column.place};
+}
+
+/// For rows such as "probe_a,1101,Ohm", "Pot is at 50.0 C after 10 s" and "23.5C 10SECS 4RDNG#".
+void name_from_words(std::span<const CsvRecord> data, LogLayout& layout) {
+    const std::vector<std::string> words = constant_words(data, layout.columns.size());
+    const auto kind = [&](std::size_t place) { return kind_of_cell(cell_of(data.front(), place)); };
+    const bool words_follow = kind(0) == CellKind::number && !words[1].empty() &&
+                              !words[data.front().cells.size() - 1].empty() &&
+                              kind(2) != CellKind::text;
+    std::vector<std::string> before;
+    for (std::size_t place = 0; place < layout.columns.size(); ++place) {
+        if (!words[place].empty()) before.push_back(words[place]);
+        if (!words[place].empty() || kind(place) == CellKind::time) continue;
         LogColumn& column = layout.columns[place];
-        column.heading = join(std::exchange(words, {}), " ");
-        while (column.heading.ends_with(':') || column.heading.ends_with('='))
-            column.heading.pop_back();
-        column.name = name_and_unit(column.heading).name;
-        column.unit = name_and_unit(column.heading).unit;
-        if (!column.heading.empty()) layout.labels[place - 1] = cell_of(data.front(), place - 1);
+        name_as(column, join(std::exchange(before, {}), " "));
+        if (!column.heading.empty()) layout.labels[place - 1] = words[place - 1];
+        std::string after = words[place + 1];
+        if (after.ends_with(',') || after.ends_with(';')) after.pop_back();
         // Where names come first, a lone word before the next number is its name.
-        std::string unit = usual_spelling(word(place + 1));
-        if (unit.ends_with(',') || unit.ends_with(';')) unit.pop_back();
-        const bool names_next = !column.heading.empty() &&
-                                kind_of_cell(cell_of(data.front(), place + 2)) == CellKind::number;
-        if (!is_unit_symbol(unit) || names_next) continue;
-        column.unit = unit;
-        ++place;
+        const bool names_next = !column.heading.empty() && kind(place + 2) == CellKind::number;
+        if (is_unit(after) && !names_next && !after.starts_with('(') && !after.starts_with('[')) {
+            column.unit = usual_spelling(after);
+            ++place;
+        } else if (words_follow && !after.empty()) {
+            name_as(column, after);
+            ++place;
+        }
+    }
+}
+
+/// A column of one unit belongs to the reading before it, or else to the one after.
+void take_unit_column(std::span<const CsvRecord> data, LogLayout& layout) {
+    for (const LogColumn& column : layout.columns) {
+        if (!among(column.name, {"unit", "units"})) continue;
+        const std::string& unit = cell_of(data.front(), column.place);
+        const bool before =
+            column.place > 0 &&
+            kind_of_cell(cell_of(data.front(), column.place - 1)) == CellKind::number;
+        const std::size_t owner = before ? column.place - 1 : column.place + 1;
+        if (owner < layout.columns.size() && layout.columns[owner].unit.empty() &&
+            is_unit_symbol(usual_spelling(unit)) &&
+            std::ranges::all_of(
+                data, [&](const CsvRecord& row) { return cell_of(row, column.place) == unit; }))
+            layout.columns[owner].unit = usual_spelling(unit);
     }
 }
 
@@ -155,13 +191,10 @@ std::string unit_below(const CsvRecord* units, std::size_t place, bool paired) {
     return usual_spelling(bracketed.name.empty() ? bracketed.unit : cell_of(*units, place));
 }
 
-}  // namespace
-
-void describe_columns(std::span<const CsvRecord> above, std::span<const CsvRecord> data,
-                      LogLayout& layout) {
-    std::vector<CsvRecord> rows;
-    for (const CsvRecord& row : above.last(std::min(above.size(), most_heading_rows)))
-        rows.push_back(layout.separator == ' ' ? rejoined(row) : row);
+/// The row that names the columns, or null, and how many columns there are at least.
+std::pair<const CsvRecord*, std::size_t> choose_names(std::vector<CsvRecord>& rows,
+                                                      std::span<const CsvRecord> data,
+                                                      LogLayout& layout) {
     const std::size_t width = width_of_numbers(data);
     const auto cells = [](const CsvRecord& row) { return row.cells.size(); };
     std::size_t widest = std::ranges::max(data | std::views::transform(cells));
@@ -177,6 +210,30 @@ void describe_columns(std::span<const CsvRecord> above, std::span<const CsvRecor
             row = parted_anew(row, layout.separator, width);
         names = find_names(rows, width);
     }
+    // Some rows may have notes beside the table.
+    if (names == nullptr && data.size() > 4)
+        names = find_names(rows, width_of_numbers(data.subspan(data.size() / 2)));
+    if (names == nullptr && !rows.empty() && rows.back().cells.size() > 1 &&
+        layout.separator != ' ' &&
+        naming_score(rows.back(), rows.back().cells.size()) >
+            0.8 * static_cast<double>(rows.back().cells.size()) &&
+        2 * rows.back().cells.size() > width)
+        layout.remark = fmt::format(
+            "line {} looks like headings, but has {} cells where the rows have {}, so the columns "
+            "may be "
+            "wrong: a comma within a number or a time needs quotes",
+            rows.back().line, rows.back().cells.size(), width);
+    return {names, widest};
+}
+
+}  // namespace
+
+void describe_columns(std::span<const CsvRecord> above, std::span<const CsvRecord> data,
+                      LogLayout& layout) {
+    std::vector<CsvRecord> rows;
+    for (const CsvRecord& row : above.last(std::min(above.size(), most_heading_rows)))
+        rows.push_back(layout.separator == ' ' ? rejoined(row) : row);
+    const auto [names, widest] = choose_names(rows, data, layout);
     const CsvRecord* units = find_units(rows, names);
     if (names != nullptr) {
         layout.heading_line = names->line;
@@ -195,6 +252,7 @@ void describe_columns(std::span<const CsvRecord> above, std::span<const CsvRecor
                                   .place = place});
     }
     if (names == nullptr) name_from_words(data, layout);
+    take_unit_column(data, layout);
 }
 
 }  // namespace dewline

@@ -52,10 +52,20 @@ std::optional<Table::Column> unit_at_end(const std::string& text) {
         if (place == std::string::npos || place == 0) continue;
         const std::string unit(trim(text.substr(place + (mark == "°" ? 0 : mark.size()))));
         // A lone letter after a comma is more often a label, as in "Wall, A".
-        if (names_a_unit(unit) && (unit.size() > 1 || mark != ", " || unit == "s"))
+        if (names_a_unit(unit) && (unit.size() > 1 || mark != ", " || unit == "s" || unit == "%"))
             return Table::Column{std::string(trim(text.substr(0, place))), unit};
     }
     return std::nullopt;
+}
+
+/// "101 (°C)- T_in" and "T1_degC". Both keep their whole names.
+std::optional<Table::Column> unit_within(const std::string& heading) {
+    const std::size_t close = heading.find(')');
+    const std::size_t degrees = heading.rfind("_deg");
+    std::string unit = degrees != std::string::npos ? heading.substr(degrees + 1) : "";
+    if (close != std::string::npos) unit = split_heading(heading.substr(0, close + 1)).unit;
+    if (unit.size() < 2 || !names_a_unit(unit)) return std::nullopt;
+    return Table::Column{heading, usual_spelling(unit)};
 }
 
 }  // namespace
@@ -86,7 +96,7 @@ Table::Column name_and_unit(const std::string& heading) {
     if (!inner.name.empty() && names_a_unit(inner.unit)) return tidy(inner);
     if (heading.ends_with(']')) return last;
     const std::optional<Table::Column> loose = unit_at_end(last.name);
-    if (!loose) return {heading, ""};
+    if (!loose) return unit_within(heading).value_or(Table::Column{heading, ""});
     // Degrees are given as a rig file has them.
     return tidy({loose->name, replace_all(loose->unit, "°", "")});
 }

@@ -2,6 +2,9 @@
 
 #include <algorithm>
 #include <map>
+#include <ranges>
+
+#include <fmt/core.h>
 
 #include "daq/log/log_heading.hpp"
 #include "reduction/text/error.hpp"
@@ -76,13 +79,13 @@ struct Found {
 };
 
 /// Numbers above a table are told from it by the table's size, and by its headings being new.
-bool supersedes(std::span<const CsvRecord> records, std::size_t first, std::size_t rows,
-                std::size_t width) {
-    if (rows <= first) return false;
+bool supersedes(std::span<const CsvRecord> records, std::size_t first, std::size_t width) {
     const auto before = records.first(first);
     return std::ranges::any_of(
         before.last(std::min<std::size_t>(first, 3)), [&](const CsvRecord& row) {
-            return row.cells.size() >= width && !looks_like_data(row.cells) &&
+            return row.cells.size() >= width && row.cells.front() != row.cells.back() &&
+                   std::ranges::count(row.cells, CellKind::text, kind_of_cell) ==
+                       std::ssize(row.cells) &&
                    std::ranges::count(before, row.cells.front(), [](const CsvRecord& other) {
                        return other.cells.front();
                    }) == 1;
@@ -109,7 +112,8 @@ std::size_t first_row(const Sampled& sampled, CellKind lead) {
         const bool headless = !best.empty() && (best.data() == records.data() ||
                                                 (best.data() - 1)->cells.size() < usual);
         if (fits && (best.empty() || (lead == CellKind::text && run.size() > best.size()) ||
-                     (headless && supersedes(records, first, run.size(), usual))))
+                     (run.size() > (headless ? first : 4 * best.size()) &&
+                      supersedes(records, first, usual))))
             best = run;
         first = end;
     }
@@ -144,6 +148,11 @@ std::optional<Found> lay_out(const Sampled& sampled, std::string_view head) {
     };
     while (first > 0 && blank(records[first - 1])) --first;
     layout.first_line = records[first].line;
+
+    const auto passed = std::ranges::count(std::span(sampled.leads).first(first), layout.lead);
+    if (passed > 0 && layout.lead == CellKind::time)
+        layout.remark =
+            fmt::format("{} rows with times stand above the table, and are not used", passed);
 
     Found found{.layout = layout, .above = first};
     for (std::size_t i = first; i < records.size(); ++i) {
@@ -193,6 +202,36 @@ bool is_better(const Found& wordy, const Found& plain) {
            wordy.data.size() > 4 * plain.data.size();
 }
 
+/// Words that differ only in their digits from row to row hold readings, as "23.5C" does.
+bool hides_numbers(const Found& found) {
+    const auto in_words = [&](std::size_t place) {
+        return std::ranges::all_of(found.data,
+                                   [&](const CsvRecord& row) {
+                                       const std::string& cell = cell_of(row, place);
+                                       return kind_of_cell(cell) == CellKind::text &&
+                                              std::ranges::any_of(cell, is_digit);
+                                   }) &&
+               cell_of(found.data.front(), place) != cell_of(found.data.back(), place);
+    };
+    const bool printed = found.layout.heading_line == 0 ||
+                         found.layout.example.front().find("->") != std::string::npos;
+    return printed &&
+           (std::ranges::count(found.layout.example, "->") > 0 ||
+            std::ranges::any_of(std::views::iota(0UL, found.layout.example.size()), in_words));
+}
+
+/// Only if most of its lines have one shape, since any prose can be parted so.
+std::optional<Found> find_printout(std::string_view head) {
+    const Sampled sampled = sample(head, CsvReader::printout, true);
+    std::optional<Found> found = lay_out(sampled, head);
+    if (!found) return found;
+    const auto alike =
+        static_cast<std::size_t>(std::ranges::count_if(found->data, [&](const CsvRecord& row) {
+            return same_shape(row.cells, found->layout.example);
+        }));
+    return alike > 2 && 2 * alike > sampled.records.size() ? found : std::nullopt;
+}
+
 /// For a file with no table, which may be because it cannot be split.
 [[noreturn]] void refuse(std::string_view head, const std::string& file) {
     for (const char separator : {',', '\t', ';', '|'}) {
@@ -220,6 +259,9 @@ LogLayout find_log_layout(std::string_view head, const std::string& file,
     if (!found || found->data.size() < most_sampled / 2) {
         std::optional<Found> wordy = find_table(head, true);
         if (!found || (wordy && is_better(*wordy, *found))) found = std::move(wordy);
+    }
+    if (!found || hides_numbers(*found)) {
+        if (std::optional<Found> printed = find_printout(head)) found = std::move(printed);
     }
     if (!found) refuse(head, file);
     const Origin origin{file, found->layout.first_line};

@@ -10,8 +10,9 @@
 namespace dewline {
 
 struct LogColumn {
-    /// A fraction is of the stamp's second, and a serial date is a spreadsheet's count of days.
-    enum class Role : std::uint8_t { value, stamp, fraction, serial_date, elapsed, other };
+    /// A fraction is of the stamp's second, a serial date is a spreadsheet's count of days, and a
+    /// part is one of the year, month, day, hour, minute and second, which its unit then names.
+    enum class Role : std::uint8_t { value, stamp, fraction, serial_date, part, elapsed, other };
 
     /// As the file has it, and without the unit.
     std::string heading;
@@ -39,6 +40,9 @@ struct LogLayout {
     std::vector<std::string> example;
     /// Where there are no headings: the words in every row that name its values, by their places.
     std::map<std::size_t, std::string> labels;
+
+    /// What is doubtful about it, or empty.
+    std::string remark;
 
     /// The first column with this role, or null.
     [[nodiscard]] const LogColumn* with(LogColumn::Role role) const;

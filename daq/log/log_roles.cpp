@@ -1,6 +1,6 @@
 #include <algorithm>
 #include <cmath>
-#include <set>
+#include <map>
 
 #include <fmt/core.h>
 
@@ -56,9 +56,19 @@ struct Contents {
 
 bool counts_or_remarks(const LogColumn& column) {
     return lower_case(column.name).starts_with("alarm") ||
-           named(column, {"scan", "scan number", "sweep",    "sweep #", "record", "no",   "no.",
-                          "nr",   "nr.",         "#",        "index",   "sample", "row",  "number",
-                          "番号", "comment",     "comments", "message", "note",   "notes"});
+           named(column, {"scan",         "scan number",
+                          "sweep",        "sweep #",
+                          "record",       "no",
+                          "no.",          "nr",
+                          "nr.",          "#",
+                          "index",        "sample",
+                          "row",          "number",
+                          "番号",         "comment",
+                          "rdng#",        "serial number",
+                          "range digits", "disp digits",
+                          "high alarm",   "low alarm",
+                          "comments",     "message",
+                          "note",         "notes"});
 }
 
 /// These are the time whatever they hold.
@@ -104,6 +114,7 @@ public:
 
     void settle(const TableOptions& options) {
         for (LogColumn& column : layout_->columns) settle_fraction(column);
+        if (options.time.empty()) find_parts();
         if (!options.time.empty()) take_as_time(options.time);
         if (!timed() && !options.interval) look_for_time();
         settle_dates();
@@ -134,7 +145,39 @@ private:
     }
 
     [[nodiscard]] bool timed() const {
-        return has_clock(false) || layout_->with(Use::elapsed) != nullptr;
+        return has_clock(false) || layout_->with(Use::elapsed) != nullptr ||
+               layout_->with(Use::part) != nullptr;
+    }
+
+    /// Columns for the hour and the minute, and perhaps for the rest of a date and a time.
+    void find_parts() {
+        std::map<std::string, LogColumn*> parts;
+        for (LogColumn& column : layout_->columns) {
+            std::string name = lower_case(column.name);
+            if (name.ends_with('s')) name.pop_back();
+            for (const std::string part : {"year", "month", "day", "hour", "minute", "second"}) {
+                if (name == part || name == part.substr(0, 3)) parts[part] = &column;
+            }
+        }
+        if (has_clock(false) || !parts.contains("hour") || !parts.contains("minute") ||
+            !contents_[parts["minute"]->place].within({0, 60}) ||
+            std::ranges::any_of(contents_[parts["hour"]->place].numbers,
+                                [](double hour) { return hour != std::floor(hour); }))
+            return;
+        for (const auto& [part, column] : parts) {
+            column->role = Use::part;
+            column->unit = part;
+        }
+    }
+
+    /// A clock that shows no seconds is too coarse beside elapsed time.
+    [[nodiscard]] bool shows_seconds() const {
+        return std::ranges::any_of(layout_->columns, [&](const LogColumn& column) {
+            const std::string& cell = contents_[column.place].cells.front();
+            return column.role == Use::stamp &&
+                   (std::ranges::count(cell, ':') > 1 || cell.find(':') == std::string::npos) &&
+                   parse_time_stamp(cell).value_or(TimeStamp{}).seconds;
+        });
     }
 
     /// Milliseconds complete a clock that lacks them, or else they run on by themselves.
@@ -174,7 +217,8 @@ private:
             const bool by_name = time_named(column.name) && (in_time || column.unit.empty());
             const bool rises = layout_->columns.size() > 1 &&
                                contents.each_step([](double a, double b) { return b > a; });
-            if (!by_name && !(rises && (in_time || (column.place == 0 && column.heading.empty()))))
+            if (!by_name && !(rises && (in_time || (column.place == 0 && column.heading.empty() &&
+                                                    column.unit.empty()))))
                 continue;
             column.role = Use::elapsed;
             return;
@@ -182,7 +226,7 @@ private:
     }
 
     void settle_dates() {
-        const bool clock = has_clock(false);
+        const bool clock = shows_seconds();
         const bool elapsed = layout_->with(Use::elapsed) != nullptr;
         const LogColumn* serial = layout_->with(Use::serial_date);
         const bool whole_days =
@@ -190,7 +234,9 @@ private:
             std::ranges::all_of(contents_[serial->place].numbers,
                                 [](double day) { return day == std::floor(day); });
         for (LogColumn& column : layout_->columns) {
-            if (column.role == Use::stamp && !clock && elapsed) column.role = Use::other;
+            if (column.role == Use::stamp && !clock &&
+                (elapsed || layout_->with(Use::part) != nullptr))
+                column.role = Use::other;
             if (column.role == Use::elapsed && whole_days && column.unit.empty() &&
                 contents_[column.place].within({0, 1}))
                 column.role = Use::serial_date;

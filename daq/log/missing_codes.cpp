@@ -34,12 +34,12 @@ bool MissingCodes::is_code(double value) const {
     return !Interval{readings_.low - margin, readings_.high + margin}.contains(value);
 }
 
-double MissingCodes::sift(double value) {
+double MissingCodes::sift(double value, std::size_t line) {
     if (!is_code(value)) {
         readings_ = {std::fmin(readings_.low, value), std::fmax(readings_.high, value)};
         return value;
     }
-    ++count_;
+    if (count_++ == 0) first_line_ = line;
     if (seen_.size() < 4) seen_.insert(value);
     return unknown;
 }

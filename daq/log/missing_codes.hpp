@@ -16,9 +16,10 @@ public:
 
     /// The value, or `unknown` for a code. One of the usual codes is a reading after all where the
     /// channel's earlier readings come near it, as when it is cooled through −127 °C.
-    double sift(double value);
+    double sift(double value, std::size_t line);
 
     [[nodiscard]] std::size_t count() const { return count_; }
+    [[nodiscard]] std::size_t first_line() const { return first_line_; }
     /// The first few that have been seen.
     [[nodiscard]] const std::set<double>& seen() const { return seen_; }
 
@@ -30,6 +31,7 @@ private:
     bool temperature_ = false;
     Interval readings_{unknown, unknown};
     std::size_t count_ = 0;
+    std::size_t first_line_ = 0;
     std::set<double> seen_;
 };
 

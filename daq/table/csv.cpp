@@ -5,6 +5,7 @@
 
 #include <fmt/core.h>
 
+#include "daq/table/printout.hpp"
 #include "reduction/text/error.hpp"
 #include "reduction/text/text.hpp"
 
@@ -30,20 +31,29 @@ std::optional<CsvRecord> CsvReader::next() {
         CsvRecord record{.line = line_};
         if (starts_with_comment(rest_))
             rest_.remove_prefix(std::min(rest_.find('\n'), rest_.size()));
-        for (bool more = true; more;) {
-            if (record.cells.size() == most_columns) {
-                throw InputError({file_, line_}, fmt::format("more than {} columns", most_columns));
-            }
-            record.cells.push_back(take_cell());
-            more = rest_.starts_with(separator_);
-            if (!rest_.empty()) rest_.remove_prefix(1);
-        }
+        take_cells(record);
         ++line_;
         record.width = record.cells.size();
         while (!record.cells.empty() && record.cells.back().empty()) record.cells.pop_back();
         if (!record.cells.empty()) return record;
     }
     return std::nullopt;
+}
+
+void CsvReader::take_cells(CsvRecord& record) {
+    if (separator_ == printout) {
+        const std::string_view line = rest_.substr(0, rest_.find('\n'));
+        record.cells = printout_cells(line, most_columns);
+        rest_.remove_prefix(std::min(line.size() + 1, rest_.size()));
+        return;
+    }
+    for (bool more = true; more;) {
+        if (record.cells.size() == most_columns)
+            throw InputError({file_, line_}, fmt::format("more than {} columns", most_columns));
+        record.cells.push_back(take_cell());
+        more = rest_.starts_with(separator_);
+        if (!rest_.empty()) rest_.remove_prefix(1);
+    }
 }
 
 void CsvReader::skip_blanks() {

@@ -22,12 +22,16 @@ class CsvReader {
 public:
     static constexpr std::size_t most_columns = 4096;
 
+    /// As a separator, it parts a program's printout into its time stamp, words and numbers.
+    static constexpr char printout = '=';
+
     CsvReader(std::string_view text, char separator, std::string file, std::size_t first_line = 1);
 
     /// The next record that is neither empty nor a # comment. Throws InputError.
     std::optional<CsvRecord> next();
 
 private:
+    void take_cells(CsvRecord& record);
     std::string take_cell();
     std::string take_quoted();
     void skip_blanks();

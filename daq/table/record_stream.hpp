@@ -5,7 +5,7 @@
 #include "daq/file/text_file.hpp"
 #include "daq/table/csv.hpp"
 #include "daq/table/table_options.hpp"
-#include "daq/tdms/tdms_text.hpp"
+#include "daq/table/tdms_text.hpp"
 
 namespace dewline {
 

@@ -185,6 +185,14 @@ std::optional<TimeStamp> parse_time_stamp(std::string_view text) {
     if (!text.empty() && is_letter(text[0])) return parse_worded(text);
     if (const std::optional<TimeStamp> compact = parse_compact(text)) return compact;
     TimeStamp stamp;
+    // A length of time as pandas writes it: "2 days 00:00:05".
+    if (const std::size_t days = text.find(" days "); days != std::string_view::npos) {
+        const std::optional<double> count = parse_number(text.substr(0, days));
+        text.remove_prefix(days + 6);
+        if (!count || !take_clock(text, stamp) || !text.empty()) return std::nullopt;
+        stamp.seconds = stamp.seconds.value_or(0) + 86'400 * *count;
+        return stamp;
+    }
     if (take_date(text, stamp)) {
         if (text.empty()) return stamp;
         if (!take_any(text, "T ,_-")) return std::nullopt;

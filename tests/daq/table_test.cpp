@@ -61,7 +61,7 @@ TEST(Table, NamesTheFileTheLineAndTheCause) {
         {"G,P_sat [kPa]\n-,bar\n1,2\n", "neither a number nor the heading's unit"},
         {"G,P_sat\n", "there are no rows"},
         {"", "t.csv:1: no row of headings"},
-        {"PK\x03\x04....", "save it as CSV or .xlsx"},
+        {"PK\x03\x04....", "not text: save it as CSV"},
         {"G,P_sat\n1" + std::string(5000, ','), "t.csv:2: more than 4096 columns"}};
     for (const auto& each : cases)
         EXPECT_THAT(error_of([&] { pressures(each.first); }), HasSubstr(each.second));

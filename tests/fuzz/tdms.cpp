@@ -4,7 +4,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#include "daq/tdms/tdms_text.hpp"
+#include "daq/table/tdms_text.hpp"
 #include "reduction/text/error.hpp"
 
 /// Any bytes give whole lines with no zero in them, or an InputError that says something.

@@ -32,8 +32,8 @@ def log(tmp_path):
     [
         ("running_millis.csv", 11, 20, NINE, ["C"], 30.5),
         ("year_first_dates.csv", 9, 14400, "2023-06-09T21:00:00", ["C"], 12.4),
-        ("buffer_with_preamble.csv", 10, 9, NINE, ["", "", ""], 0.00145),
-        ("buffer_no_preamble.csv", 10, 9, NINE, ["", "", ""], 0.00145),
+        ("buffer_with_preamble.csv", 10, 9, NINE, ["V"], 0.00145),
+        ("buffer_no_preamble.csv", 10, 9, NINE, ["V"], 0.00145),
         ("epoch_1904.dat", 6, 25, NINE, ["", ""], 21.25),
         ("blank_headings_tab_rows.txt", 6, 5, None, ["", "", "L/s"], 15.1025),
         ("time_Min.csv", 6, 150, None, ["C", "W"], 42.5),
@@ -106,6 +106,7 @@ def test_stamps_in_many_forms_give_the_same_moments(log):
         ("timestamp", ["1715936400000", "1715936430000"]),
         ("Date", ["45429.375", "45429.375347222"]),
         ("Date,Time", ["45429,0.375", "45429,0.375347222"]),
+        ("Year,Month,Day,Hour,Minute,Second", ["2024,5,17,9,0,0", "2024,5,17,9,0,30"]),
         ("Time (UTC-05:00)", ["2024-05-17 04:00:00", "2024-05-17 04:00:30"]),
         ("Time (CEST)", ["2024-05-17 11:00:00", "2024-05-17T09:00:30Z"]),
     ],
@@ -145,11 +146,45 @@ def test_the_table_is_found_among_other_things(log):
         ["100,5", "200,7", "time,T", *rows],
         ["# time T", *rows],
         ["time;T", *rows],
+        ["Event,When", "1,0", "2,95", "time,T", *rows],
         ["time,T", *rows, "", ",24", "Max,28"],
     ):
         found = query("inspect", log(*lines))
         assert (found["rows"], found["duration"], channels(found)) == (9, 8, [("T", "")]), lines
         assert means(found) == [24]
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        "09:00:0{t}.125 -> T1={a}C T2={b}C",
+        "09:00:0{t}.125 -> T1:{a},T2:{b}",
+        "2024-05-17 09:00:0{t},100 - T1 (C): {a}, T2 (C): {b}",
+        '{{"time":{t},"T1":{a},"T2":{b}}}',
+        "t={t}000ms T1={a}°C T2={b}°C",
+    ],
+)
+def test_a_programs_printout_is_a_log(log, form):
+    found = query("inspect", log(*(form.format(t=t, a=20.5 + t, b=-1.25 - t) for t in range(5))))
+    assert (found["duration"], means(found)) == (4, [22.5, -3.25])
+    assert [name[:2] for name, _ in channels(found)] == ["T1", "T2"]
+
+
+def test_words_may_follow_their_numbers(log):
+    found = query("inspect", log(*(f"+2{t}.5C,+{5 * t}.000SECS,+0000{t}RDNG#" for t in range(5))))
+    assert (found["duration"], means(found), found["channels"][0]["unit"]) == (20, [22.5], "C")
+
+
+def test_short_and_coarse_clocks(log):
+    for lines in (
+        ["Time,T", "59:50.0,20", "00:10.0,21"],
+        ["Time (min),T", "0:50,20", "1:10,21"],
+        ["Time,T", "0 days 23:59:50,20", "1 days 00:00:10,21"],
+        ["Date,Time,Elapsed (s),T", "3/15/2024,12:59 PM,0,20", "3/15/2024,12:59 PM,20,21"],
+    ):
+        assert query("inspect", log(*lines))["duration"] == 20, lines
+    path = log("Time,Unit,Value", *(f"12:59:1{t},C,23,5{t}" for t in range(6)))
+    assert "line 1 looks like headings" in dewline("inspect", path).stderr
 
 
 def test_a_layout_that_changes_or_is_mostly_not_understood_is_named(log):
@@ -172,7 +207,9 @@ def test_a_code_is_missing_unless_the_readings_come_near_it(log):
     )
     found = query("inspect", path, "--missing", 777)
     assert means(found) == [20, -119, -126, 5.5]
-    assert found["notes"][0].startswith('2 values of "wall" are taken as missing')
+    assert found["notes"][0].startswith(
+        "wall is impossible or a fault code in 2 rows, first on line 3"
+    )
     assert {each["count"] for each in query("inspect", path, "--missing", "none")["channels"]} == {
         3
     }

@@ -320,7 +320,6 @@ def test_every_command_that_can_touch_a_run_is_among_them(tmp_path):
     listed = set(re.findall(r"^  (\w+)  ", dewline("--help").stdout.split("Subcommands")[1], re.M))
     apart = {
         "init",
-        "tune",
         "thermocouple",
         "fluid",
         "models",

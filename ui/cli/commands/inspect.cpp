@@ -26,8 +26,9 @@ struct Tally {
 };
 
 void print_summary(const Json& found) {
-    const std::map<std::string, std::string> separators{
-        {"\t", "tabs"}, {",", "commas"}, {";", "semicolons"}, {"|", "bars"}, {" ", "blanks"}};
+    const std::map<std::string, std::string> separators{{"\t", "tabs"},      {",", "commas"},
+                                                        {";", "semicolons"}, {"|", "bars"},
+                                                        {" ", "blanks"},     {"=", "words"}};
     const std::size_t heading = found["heading_line"];
     fmt::print("{} rows from line {}, in {}, separated by {}. {}\n",
                found["rows"].get<std::size_t>(), found["first_line"].get<std::size_t>(),

@@ -62,6 +62,20 @@ void Log::rewind() {
     change_of_width_.clear();
 }
 
+/// Takes the decimal mark if the row shows it, and keeps a number whose value depends on that.
+void Log::survey_numbers(const CsvRecord& record, std::string& doubtful_number) {
+    for (const LogColumn& column : layout_.columns) {
+        const std::string& cell = cell_of(record, column.place);
+        if (options_.decimal || column.role == LogColumn::Role::other ||
+            kind_of_cell(cell) != CellKind::number)
+            continue;
+        options_.decimal = decimal_mark_shown(cell);
+        if (could_be_grouped(cell) &&
+            (layout_.separator == ';' || cell.find(',') != std::string::npos))
+            doubtful_number = cell;
+    }
+}
+
 /// Reads on until the file has shown its decimal mark and the order of its dates, if it needs to.
 void Log::survey() {
     const auto dated = std::ranges::find_if(layout_.columns, [&](const LogColumn& column) {
@@ -76,16 +90,7 @@ void Log::survey() {
         const std::optional<CsvRecord> record = next_record();
         if (!record) break;
         if (asks) dates.add(cell_of(*record, dated->place));
-        for (const LogColumn& column : layout_.columns) {
-            const std::string& cell = cell_of(*record, column.place);
-            if (options_.decimal || column.role == LogColumn::Role::other ||
-                kind_of_cell(cell) != CellKind::number)
-                continue;
-            options_.decimal = decimal_mark_shown(cell);
-            if (could_be_grouped(cell) &&
-                (layout_.separator == ';' || cell.find(',') != std::string::npos))
-                doubtful_number = cell;
-        }
+        survey_numbers(*record, doubtful_number);
     }
     if (asks) options_.dates = dates.order();
     doubt_ = options_.interval ? "" : dates.doubt();
@@ -178,6 +183,7 @@ bool Log::is_data(const CsvRecord& record) const {
 
 std::optional<CsvRecord> Log::next_record() {
     while (std::optional<CsvRecord> record = records_->next(layout_.separator)) {
+        strip_units(layout_.cell_units, *record);
         if (is_data(*record)) return record;
         pass_over(*record);
     }

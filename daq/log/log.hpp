@@ -59,6 +59,7 @@ private:
     void pass_over(const CsvRecord& record);
     void skip(std::size_t line);
     void survey();
+    void survey_numbers(const CsvRecord& record, std::string& doubtful_number);
     void watch_width(const CsvRecord& record);
     void read_row(const CsvRecord& record);
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "daq/table/time_stamp.hpp"
+#include "reduction/text/error.hpp"
 #include "reduction/text/text.hpp"
 
 namespace dewline {
@@ -64,7 +65,14 @@ bool same_shape(std::span<const std::string> cells, std::span<const std::string>
 }
 
 std::optional<double> rough_number(const std::string& cell) {
-    return parse_number(replace_all(cell, ",", "."));
+    if (!looks_like_number(cell)) return std::nullopt;
+    try {
+        const DecimalMark likely =
+            cell.find(',') == std::string::npos ? DecimalMark::point : DecimalMark::comma;
+        return parse_number(plain_number(cell, decimal_mark_shown(cell).value_or(likely)));
+    } catch (const InputError&) {
+        return std::nullopt;
+    }
 }
 
 bool looks_like_data(std::span<const std::string> cells) {

@@ -111,6 +111,16 @@ TimeStamp LogClock::stamp_of_parts(const CsvRecord& record) const {
     return stamp;
 }
 
+double LogClock::fraction_in(const CsvRecord& record) const {
+    if (!fraction_) return 0;
+    const double fraction = std::fmax(number_(cell_of(record, fraction_->place)), 0) *
+                            seconds_in(fraction_->unit).value_or(0);
+    if (fraction > 1)
+        throw InputError(
+            "the fraction of a second is more than 1: say with --time which column to use");
+    return fraction;
+}
+
 double LogClock::stamped_time(const CsvRecord& record) {
     std::optional<double> midnight;
     std::optional<double> clock;
@@ -126,13 +136,7 @@ double LogClock::stamped_time(const CsvRecord& record) {
                              " is no date in the order that the others have: see --dates");
     }
     if (!midnight && !serial_dates_.empty()) midnight = std::floor(serial_date(record) / day) * day;
-    const double fraction = fraction_ ? std::fmax(number_(cell_of(record, fraction_->place)), 0) *
-                                            seconds_in(fraction_->unit).value_or(0)
-                                      : 0;
-    if (fraction > 1)
-        throw InputError(
-            "the fraction of a second is more than 1: say with --time which column to use");
-    const double time = midnight.value_or(0) + clock.value_or(0) + fraction;
+    const double time = midnight.value_or(0) + clock.value_or(0) + fraction_in(record);
     if (std::isnan(shift_)) {
         shift_ = -time;
         start_ = midnight ? time : unknown;

@@ -47,6 +47,7 @@ private:
     [[nodiscard]] double serial_date(const CsvRecord& record) const;
     [[nodiscard]] TimeStamp stamp_in(const CsvRecord& record, const LogColumn& column) const;
     [[nodiscard]] TimeStamp stamp_of_parts(const CsvRecord& record) const;
+    [[nodiscard]] double fraction_in(const CsvRecord& record) const;
     double stamped_time(const CsvRecord& record);
     double elapsed_time(const CsvRecord& record);
     void begin_elapsed(const CsvRecord& record, double number);

@@ -85,6 +85,11 @@ const CsvRecord* find_names(const std::vector<CsvRecord>& rows, std::size_t widt
     const CsvRecord* names = nullptr;
     double best = 0;
     for (const CsvRecord& row : std::views::reverse(rows)) {
+        // A row of data whose time is spoilt names nothing.
+        if (std::ranges::any_of(row.cells.front(), is_digit) && &row != rows.data() && width > 1 &&
+            std::ranges::count(row.cells, CellKind::number, kind_of_cell) + 1 ==
+                std::ssize(row.cells))
+            continue;
         // Of two rows that are nearly as good, the nearer names the columns.
         if (const double score = naming_score(row, width); score > best + 0.35) {
             names = &row;

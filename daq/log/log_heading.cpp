@@ -89,16 +89,30 @@ Table::Column name_and_unit(const std::string& heading) {
         while (column.name.size() > 1 && column.name.ends_with('_')) column.name.pop_back();
         return Table::Column{column.name, usual_spelling(column.unit)};
     };
-    const Table::Column last = split_heading(heading);
+    std::string plain = heading;
+    for (const auto& [wide, narrow] : {std::pair{"（", "("}, {"）", ")"}, {"［", "["}, {"］", "]"}})
+        plain = replace_all(std::move(plain), wide, narrow);
+    const Table::Column last = split_heading(plain);
     if (last.name.empty()) return {heading, ""};
     if (names_a_unit(last.unit)) return tidy(last);
     const Table::Column inner = split_heading(last.name);
     if (!inner.name.empty() && names_a_unit(inner.unit)) return tidy(inner);
-    if (heading.ends_with(']')) return last;
+    if (plain.ends_with(']')) return {last.name, last.unit};
     const std::optional<Table::Column> loose = unit_at_end(last.name);
     if (!loose) return unit_within(heading).value_or(Table::Column{heading, ""});
     // Degrees are given as a rig file has them.
     return tidy({loose->name, replace_all(loose->unit, "°", "")});
+}
+
+std::string unit_after_number(const std::string& cell) {
+    const std::size_t end = cell.find_first_not_of("0123456789+-.,eE");
+    if (end == 0 || end == std::string::npos || !is_digit(cell[end - 1])) return {};
+    const std::string unit(trim(std::string_view(cell).substr(end)));
+    return unit != "%" && unit.find_first_of("0123456789") != 0 &&
+                   (unit.size() > 1 || cell[end] == ' ') && unit.find(' ') == std::string::npos &&
+                   names_a_unit(unit)
+               ? unit
+               : "";
 }
 
 std::optional<double> seconds_in(std::string_view unit) {

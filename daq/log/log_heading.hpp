@@ -17,6 +17,9 @@ std::string usual_spelling(const std::string& unit);
 /// "Wall (oC)", "Core (avg) [V]", "Temp, °C (S/N: 111)" or "T / K". With no unit, all is the name.
 Table::Column name_and_unit(const std::string& heading);
 
+/// "°C" for a cell that is "23.5 °C", or else empty.
+std::string unit_after_number(const std::string& cell);
+
 /// For a unit of time in any of its spellings.
 std::optional<double> seconds_in(std::string_view unit);
 

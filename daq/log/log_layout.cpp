@@ -24,6 +24,7 @@ struct Sampled {
     std::vector<std::optional<CellKind>> leads;
     /// For each kind of first cell, how many numbers and times there are in such rows of data.
     std::map<CellKind, double> weight;
+    std::map<std::size_t, std::string> cell_units;
 
     [[nodiscard]] CellKind lead() const {
         return std::ranges::max_element(weight, {}, [](const auto& entry) { return entry.second; })
@@ -56,6 +57,21 @@ void weigh(Sampled& found, bool wordy) {
     }
 }
 
+/// By two rows from the middle of the sample.
+void find_cell_units(Sampled& found) {
+    if (found.records.size() < 3 || found.separator == ' ' ||
+        found.separator == CsvReader::printout)
+        return;
+    const CsvRecord& one = found.records[found.records.size() / 2];
+    const CsvRecord& next = found.records[found.records.size() / 2 + 1];
+    for (std::size_t place = 0; place < one.cells.size(); ++place) {
+        const std::string unit = unit_after_number(one.cells[place]);
+        if (!unit.empty() && unit == unit_after_number(cell_of(next, place)))
+            found.cell_units[place] = unit;
+    }
+    for (CsvRecord& record : found.records) strip_units(found.cell_units, record);
+}
+
 Sampled sample(std::string_view head, char separator, bool wordy) {
     Sampled found{separator};
     CsvReader reader(head, separator, {});
@@ -67,6 +83,7 @@ Sampled sample(std::string_view head, char separator, bool wordy) {
         }
     } catch (const InputError&) {  // NOLINT(bugprone-empty-catch): the separator may be wrong.
     }
+    find_cell_units(found);
     weigh(found, wordy);
     return found;
 }
@@ -140,6 +157,7 @@ std::optional<Found> lay_out(const Sampled& sampled, std::string_view head) {
     const std::span records(sampled.records);
     std::size_t first = first_row(sampled, layout.lead);
     layout.example = records[first].cells;
+    layout.cell_units = sampled.cell_units;
     // Rows with no number at all, as when every sensor is still off, belong to it too.
     const auto blank = [&](const CsvRecord& record) {
         return layout.lead == CellKind::time && record.cells.size() > 1 &&
@@ -164,6 +182,17 @@ std::optional<Found> lay_out(const Sampled& sampled, std::string_view head) {
         describe_columns({&*comment, 1}, found.data, layout);
         if (layout.columns.size() == layout.headings.size()) found.layout = layout;
     }
+    for (LogColumn& column : found.layout.columns) {
+        if (sampled.cell_units.contains(column.place))
+            column.unit = usual_spelling(sampled.cell_units.at(column.place));
+    }
+    // A first row whose time is spoilt is still within the table, where it is counted or refused.
+    for (; first > 0 && found.layout.heading_line != 0 &&
+           records[first - 1].line > found.layout.heading_line &&
+           same_shape(std::span(records[first - 1].cells).subspan(1),
+                      std::span(layout.example).subspan(1));
+         --first)
+        found.layout.first_line = records[first - 1].line;
     return found;
 }
 
@@ -175,7 +204,8 @@ std::optional<Found> find_table(std::string_view head, bool wordy) {
     }
     std::optional<Found> found = lay_out(best, head);
     // Blanks are also within time stamps and headings, so they come last.
-    if (!found || found->layout.columns.size() < 2 || (best.separator == ',' && !wordy)) {
+    if (!found || found->layout.columns.size() < 2 ||
+        (best.separator == ',' && !wordy && best.cell_units.empty())) {
         const Sampled blanks = sample(head, ' ', wordy);
         if (blanks.score() > 1.01 * best.score()) return lay_out(blanks, head);
     }
@@ -246,6 +276,14 @@ std::optional<Found> find_printout(std::string_view head) {
 const std::string& cell_of(const CsvRecord& record, std::size_t place) {
     static const std::string empty;
     return place < record.cells.size() ? record.cells[place] : empty;
+}
+
+void strip_units(const std::map<std::size_t, std::string>& units, CsvRecord& record) {
+    for (const auto& [place, unit] : units) {
+        const std::string& cell = cell_of(record, place);
+        if (unit_after_number(cell) == unit)
+            record.cells[place] = trim(cell.substr(0, cell.size() - unit.size()));
+    }
 }
 
 const LogColumn* LogLayout::with(LogColumn::Role role) const {

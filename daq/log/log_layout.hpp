@@ -26,6 +26,9 @@ struct LogColumn {
 /// Empty past the record's end.
 const std::string& cell_of(const CsvRecord& record, std::size_t place);
 
+/// Takes these units, by their places, off the cells that have them.
+void strip_units(const std::map<std::size_t, std::string>& units, CsvRecord& record);
+
 /// Where a log's table is and what its columns are, as its structure shows them.
 struct LogLayout {
     char separator = ',';
@@ -41,6 +44,8 @@ struct LogLayout {
     /// Where there are no headings: the words in every row that name its values, by their places.
     std::map<std::size_t, std::string> labels;
 
+    /// The units that are written after each number, by their places.
+    std::map<std::size_t, std::string> cell_units;
     /// What is doubtful about it, or empty.
     std::string remark;
 

@@ -170,6 +170,19 @@ def test_a_programs_printout_is_a_log(log, form):
     assert [name[:2] for name, _ in channels(found)] == ["T1", "T2"]
 
 
+def test_units_may_be_in_the_cells_or_in_wide_brackets(log):
+    rows = [f"{t} min,2{t}.5 °C" for t in range(5)]
+    found = query("inspect", log("time,T", *rows))
+    assert (found["duration"], means(found), channels(found)) == (240, [22.5], [("T", "°C")])
+    assert "log.csv:7:" in dewline("inspect", log("time,T", *rows, "5 min,77 °F"), status=2).stderr
+    assert query("inspect", log("Time\uff08min\uff09,T", "0,1", "2,1"))["duration"] == 120
+
+
+def test_a_spoilt_first_row_is_counted(log):
+    found = query("inspect", log("time,T", "about 0,20", "1,21", "2,22"))
+    assert (found["rows"], found["skipped_lines"]) == (2, 1)
+
+
 def test_words_may_follow_their_numbers(log):
     found = query("inspect", log(*(f"+2{t}.5C,+{5 * t}.000SECS,+0000{t}RDNG#" for t in range(5))))
     assert (found["duration"], means(found), found["channels"][0]["unit"]) == (20, [22.5], "C")

@@ -44,6 +44,20 @@ void list_rigs() {
     }
 }
 
+/// Nothing is written if the rig file `own` exists, or another file does and differs.
+void write_copies(const std::map<fs::path, fs::path>& copies, const fs::path& own) {
+    const auto bytes = [](const fs::path& path) { return read_bytes(path, largest_fluid_file); };
+    for (const auto& [to, from] : copies) {
+        if (fs::exists(to) && (to == own || bytes(to) != bytes(from)))
+            throw InputError({to.string()}, "it exists already, and nothing was written");
+    }
+    if (own.has_parent_path()) fs::create_directories(own.parent_path());
+    for (const auto& [to, from] : copies) {
+        write_file(to, bytes(from));
+        fmt::print("{}\n", to.string());
+    }
+}
+
 int run_init(const InitFlags& options) {
     if (options.list) {
         list_rigs();
@@ -83,16 +97,7 @@ int run_init(const InitFlags& options) {
     const fs::path readings = own.parent_path() / (own.stem().string() + "-readings.csv");
     if (rig.devices.empty()) copies[readings] = shipped / (kind + "-readings.csv");
 
-    const auto bytes = [](const fs::path& path) { return read_bytes(path, largest_fluid_file); };
-    for (const auto& [to, from] : copies) {
-        if (fs::exists(to) && (to == own || bytes(to) != bytes(from)))
-            throw InputError({to.string()}, "it exists already, and nothing was written");
-    }
-    if (own.has_parent_path()) fs::create_directories(own.parent_path());
-    for (const auto& [to, from] : copies) {
-        write_file(to, bytes(from));
-        fmt::print("{}\n", to.string());
-    }
+    write_copies(copies, own);
     static_cast<void>(std::fflush(stdout));
     if (rig.devices.empty()) {
         notice(fmt::format(

@@ -78,7 +78,8 @@ def test_the_estimates_follow_the_truth_through_moves(tmp_path):
 
 
 def test_a_device_that_has_stopped_converting_is_flagged(tmp_path):
-    with Box() as box, run_bench(tmp_path, box) as service:
+    # It takes three readings to tell, which a busy machine may not get in a shorter recording.
+    with Box() as box, run_bench(tmp_path, box, 'steady.recording = "2 s"') as service:
         service.record()
         assert "no_noise" in service.get("points")[0]["flags"]
 

@@ -10,6 +10,7 @@ namespace dewline {
 namespace {
 
 bool looks_like_number(std::string_view cell) {
+    if (!cell.empty() && is_letter(cell.front())) return false;
     if (cell.starts_with("−")) cell.remove_prefix(3);
     if (cell.starts_with('+') || cell.starts_with('-')) cell = trim(cell.substr(1));
     if (cell.ends_with('%')) cell = trim(cell.substr(0, cell.size() - 1));
@@ -35,15 +36,19 @@ bool looks_like_number(std::string_view cell) {
 CellKind kind_of_cell(std::string_view cell) {
     if (cell.empty()) return CellKind::empty;
     if (looks_like_number(cell)) return CellKind::number;
-    if (parse_time_stamp(cell)) return CellKind::time;
+    // This is asked of every cell many times, so what cannot be is ruled out first.
+    if (std::ranges::count_if(cell, is_digit) > 1)
+        return parse_time_stamp(cell) ? CellKind::time : CellKind::text;
+    constexpr std::size_t longest_word = 24;
+    if (cell.size() > longest_word) return CellKind::text;
     std::string word = lower_case(cell);
     std::erase_if(word, [](char c) {
         return std::string_view(" +-*#_./!?").find(c) != std::string_view::npos;
     });
-    constexpr std::array words{"",           "nan",  "na",   "inf",      "infinity",  "null",
-                               "burnout",    "over", "ovld", "overload", "overrange", "under",
-                               "underrange", "open", "ol",   "error",    "err",       "div0",
-                               "value",      "num",  "off",  "skip"};
+    static constexpr std::array<std::string_view, 22> words{
+        "",     "nan",      "na",        "inf",   "infinity",   "null", "burnout", "over",
+        "ovld", "overload", "overrange", "under", "underrange", "open", "ol",      "error",
+        "err",  "div0",     "value",     "num",   "off",        "skip"};
     return std::ranges::count(words, word) > 0 ? CellKind::no_reading : CellKind::text;
 }
 

@@ -1,6 +1,7 @@
 #include "daq/log/log_heading.hpp"
 
 #include <algorithm>
+#include <unordered_map>
 
 #include "reduction/text/text.hpp"
 
@@ -33,12 +34,17 @@ constexpr std::array<Spelling, 15> spellings{{
 }};
 
 const Spelling* spelling_of(std::string_view unit) {
+    static const auto by_word = [] {
+        std::unordered_map<std::string, const Spelling*> all;
+        for (const Spelling& spelling : spellings) {
+            for (const std::string& word : split(spelling.others, '|')) all[word] = &spelling;
+        }
+        all.erase("");
+        return all;
+    }();
     if (unit.ends_with('.')) unit.remove_suffix(1);
-    const std::string key = "|" + lower_case(unit) + "|";
-    const auto* found = std::ranges::find_if(spellings, [&](const Spelling& spelling) {
-        return spelling.others.find(key) != std::string_view::npos;
-    });
-    return found != spellings.end() ? found : nullptr;
+    const auto found = by_word.find(lower_case(unit));
+    return found != by_word.end() ? found->second : nullptr;
 }
 
 bool names_a_unit(const std::string& text) {

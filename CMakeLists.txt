@@ -5,7 +5,7 @@ if(CCACHE)
   set(CMAKE_CXX_COMPILER_LAUNCHER ${CCACHE})
 endif()
 
-project(Dewline VERSION 0.1.0 LANGUAGES CXX)
+project(Dewline VERSION 0.2.0 LANGUAGES CXX)
 
 option(DEWLINE_CONSOLE "Build the Qt console" ON)
 option(DEWLINE_TESTS "Build the tests and benchmarks" ON)
